@@ -1,0 +1,76 @@
+#include "common/number.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { LOWEST_PLAIN_EXPONENT = -6, HIGHEST_PLAIN_EXPONENT = 20 };
+
+// The value is digits[0].digits[1]digits[2]... times ten to the exponent.
+typedef struct {
+    char digits[DBL_DECIMAL_DIG + 1];
+    int count;
+    int exponent;
+} Decimal;
+
+// Fifteen digits hold any shorter form of a normal number, padded with zeros.
+static Decimal shortest_decimal(double magnitude)
+{
+    char printed[32];
+    for (int count = magnitude < DBL_MIN ? 1 : DBL_DIG;; count++) {
+        snprintf(printed, sizeof printed, "%.*e", count - 1, magnitude);
+        if (count == DBL_DECIMAL_DIG || strtod(printed, NULL) == magnitude)
+            break;
+    }
+    Decimal decimal = {0};
+    const char *cursor = printed;
+    for (; *cursor != 'e'; cursor++)
+        if (*cursor != '.')
+            decimal.digits[decimal.count++] = *cursor;
+    decimal.exponent = (int)strtol(cursor + 1, NULL, 10);
+    while (decimal.count > 1 && decimal.digits[decimal.count - 1] == '0')
+        decimal.digits[--decimal.count] = '\0';
+    return decimal;
+}
+
+static void write_plain(char *out, const Decimal *decimal)
+{
+    int lowest = decimal->exponent - decimal->count + 1;
+    for (int place = decimal->exponent > 0 ? decimal->exponent : 0; place >= 0 || place >= lowest;
+         place--) {
+        int index = decimal->exponent - place;
+        if (place == -1)
+            *out++ = '.';
+        *out++ = (char)(index >= 0 && index < decimal->count ? decimal->digits[index] : '0');
+    }
+    *out = '\0';
+}
+
+NumberText number_text(double number)
+{
+    NumberText result = {0};
+    char *out = result.text;
+    size_t room = sizeof result.text - 1;
+    if (number < 0)
+        *out++ = '-';
+    double magnitude = fabs(number);
+    if (!isfinite(magnitude)) {
+        snprintf(out, room, "%s", isnan(magnitude) ? "none" : "infinity");
+    } else if (magnitude < 1e15 && magnitude == (double)(long long)magnitude) {
+        snprintf(out, room, "%lld", (long long)magnitude);
+    } else {
+        Decimal decimal = shortest_decimal(magnitude);
+        if (decimal.exponent >= LOWEST_PLAIN_EXPONENT && decimal.exponent <= HIGHEST_PLAIN_EXPONENT)
+            write_plain(out, &decimal);
+        else
+            snprintf(out, room, "%c%s%se%d", decimal.digits[0], decimal.count > 1 ? "." : "",
+                     decimal.digits + 1, (short)decimal.exponent);
+    }
+    return result;
+}
+
+void number_append(Buffer *buffer, double number)
+{
+    buffer_append_string(buffer, number_text(number).text);
+}
