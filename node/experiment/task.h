@@ -1,0 +1,49 @@
+// The worker's side of an experiment. To everything outside this room a job is a description in
+// bytes and a number of tasks, and a task's output is a sequence of pieces, also bytes.
+//
+// A task is deterministic: wherever it runs and however it is sliced, it gives the same pieces.
+// Only a failure by time limit can differ.
+#pragma once
+
+#include <stdint.h>
+
+#include "common/buffer.h"
+#include "common/error.h"
+
+enum { PIECE_LIMIT_BYTES = 256 * 1024 };
+
+typedef enum { INPUT_READY, INPUT_REFUSED, INPUT_PENDING } InputAnswer;
+
+// Gets a file that the description does not carry, from the job's client. The first answer for a
+// name holds for the whole job. `contents` receives the bytes, or the reason for a refusal.
+typedef InputAnswer InputFinder(void *context, const char *name, Buffer *contents);
+
+// A job made ready to run. It and its tasks belong to one thread.
+typedef struct Plan Plan;
+
+Plan *plan_open(Bytes description, InputFinder *find_input, void *context, Error *error);
+void plan_destroy(Plan *self);
+
+typedef struct Task Task;
+
+typedef enum {
+    TASK_PAUSED,      // The budget is spent.
+    TASK_NEEDS_INPUT, // The finder answered INPUT_PENDING; run it again later.
+    TASK_PIECE,       // `piece` is filled, and more will follow.
+    TASK_DONE,        // `piece` is the last.
+    TASK_FAILED,      // `piece` is the last, and holds the model's error.
+} TaskState;
+
+// `index` counts from 0.
+Task *task_new(Plan *plan, uint64_t index);
+void task_destroy(Task *self);
+
+// Runs for about `budget` steps of some tens of nanoseconds each. `piece` must be empty.
+TaskState task_run(Task *self, uint64_t budget, Buffer *piece);
+
+// From 0 to 1, or 0 if the task cannot tell.
+double task_progress(const Task *self);
+size_t task_memory_bytes(const Task *self);
+
+// Makes the last piece of a task that its host has given up on, such as one that keeps crashing.
+void task_failure_piece(const char *message, Buffer *piece);
