@@ -4,7 +4,7 @@
 #include "common/buffer.h"
 
 typedef struct {
-    char text[32];
+    char text[40];
 } NumberText;
 
 // The shortest form that reads back exactly: "3", "0.1", "1e21", "1e-7", "infinity".
