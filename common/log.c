@@ -1,0 +1,57 @@
+#include "common/log.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+#include "common/clock.h"
+#include "common/memory.h"
+
+enum { LINE_BYTES = 2048 };
+
+static const char *const LEVEL_NAMES[] = {"debug", "info", "warning", "error"};
+
+static const char *log_speaker;
+static LogLevel log_least;
+
+void log_start(const char *speaker, LogLevel least)
+{
+    log_speaker = speaker;
+    log_least = least;
+}
+
+bool log_level_from_name(const char *name, LogLevel *level)
+{
+    for (size_t i = 0; i < COUNT_OF(LEVEL_NAMES); i++) {
+        if (strcmp(name, LEVEL_NAMES[i]) == 0) {
+            *level = (LogLevel)i;
+            return true;
+        }
+    }
+    return false;
+}
+
+void log_event(LogLevel level, const char *format, ...)
+{
+    if (!log_speaker || level < log_least)
+        return;
+
+    char message[LINE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    for (char *next = message; *next; next++) {
+        if ((unsigned char)*next < ' ' || *next == '\x7f')
+            *next = ' ';
+    }
+
+    uint64_t now_ms = clock_calendar_ms();
+    time_t seconds = (time_t)(now_ms / 1000);
+    struct tm calendar;
+    char stamp[32];
+    strftime(stamp, sizeof stamp, "%FT%T", gmtime_r(&seconds, &calendar));
+    fprintf(stderr, "%s.%03uZ %s %s: %s\n", stamp, (unsigned)(now_ms % 1000), log_speaker,
+            LEVEL_NAMES[level], message);
+}
