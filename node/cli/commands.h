@@ -1,0 +1,6 @@
+// The commands of flexm, each in a file of its own. `argv[0]` is the command's name.
+#pragma once
+
+#include "common/error.h"
+
+Status command_version(int argc, char **argv);

@@ -1,0 +1,41 @@
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "common/memory.h"
+#include "node/cli/commands.h"
+#include "node/cli/options.h"
+
+static const Command COMMANDS[] = {
+    {"version", command_version, "Print the program's version"},
+};
+
+static const Menu MENU = {
+    .command = "",
+    .about = "Runs FLEX simulation models, on this host or on a cluster.",
+    .example = "flexm examples hospital mine\n"
+               "flexm run mine/hospital.flex --reps 100",
+    .commands = COMMANDS,
+    .command_count = COUNT_OF(COMMANDS),
+};
+
+// Results that did not reach their file must not pass for success.
+static Status flush_results(Status status)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    if (status != STATUS_DONE)
+        return status;
+    fprintf(stderr, "flexm: cannot write to standard output: %s\n", strerror(errno));
+    return STATUS_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    // A file that passes its size limit is then an error to report, like a full disk.
+    signal(SIGXFSZ, SIG_IGN);
+    if (argc == 2 && strcmp(argv[1], "--version") == 0)
+        argv[1] = "version";
+    return flush_results(options_dispatch(&MENU, argc, argv));
+}

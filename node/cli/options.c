@@ -1,0 +1,400 @@
+#include "node/cli/options.h"
+
+#include <assert.h>
+#include <ctype.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "common/memory.h"
+#include "common/spelling.h"
+
+enum { OPTION_LIMIT = 64, HELP_COLUMN = 26, HELP_WIDTH = 100 };
+
+typedef struct {
+    const Usage *usage;
+    const Option *options[OPTION_LIMIT]; // With the groups opened out.
+    bool given[OPTION_LIMIT];
+    size_t count;
+    Buffer problem;
+} Parser;
+
+__attribute__((format(printf, 2, 3))) static bool complain(Parser *self, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_format_list(&self->problem, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+Status options_refuse(const char *command, const char *format, ...)
+{
+    Buffer message = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_format_list(&message, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "flexm: error: %s\nSee 'flexm %s%s--help'.\n", buffer_string(&message), command,
+            *command ? " " : "");
+    buffer_release(&message);
+    return STATUS_USAGE;
+}
+
+static void gather(Parser *self, const Option *options, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        size_t members = options[i].group ? options[i].group_count : 1;
+        for (size_t member = 0; member < members; member++) {
+            assert(self->count < OPTION_LIMIT);
+            self->options[self->count++] =
+                options[i].group ? &options[i].group[member] : &options[i];
+        }
+    }
+}
+
+// Help
+
+static void print_entry(const char *label, const char *help)
+{
+    int column = printf("  %s ", label);
+    while (*help) {
+        int length = (int)strcspn(help, " ");
+        if (column + length >= HELP_WIDTH) {
+            putchar('\n');
+            column = 0;
+        }
+        column +=
+            printf("%*s%.*s", column < HELP_COLUMN ? HELP_COLUMN - column : 1, "", length, help);
+        help += length + (help[length] == ' ');
+    }
+    putchar('\n');
+}
+
+static void print_example(const char *example)
+{
+    printf("\nExample%s:\n", strchr(example, '\n') ? "s" : "");
+    while (*example) {
+        int length = (int)strcspn(example, "\n");
+        printf("  %.*s\n", length, example);
+        example += length + (example[length] == '\n');
+    }
+}
+
+static void append_label(Buffer *out, const Option *option)
+{
+    if (option->name)
+        buffer_format(out, "--%s%s", option->name, option->placeholder ? " " : "");
+    if (option->placeholder)
+        buffer_append_string(out, option->placeholder);
+}
+
+static void print_synopsis(const Parser *self)
+{
+    Buffer line = {0};
+    bool has_more = false;
+    for (size_t i = 0; i < self->count; i++) {
+        const Option *option = self->options[i];
+        if (option->name && !option->required) {
+            has_more = true;
+            continue;
+        }
+        buffer_append_string(&line, option->required ? " " : " [");
+        append_label(&line, option);
+        buffer_append_string(&line, option->required ? "" : "]");
+    }
+    printf("Usage: flexm %s%s%s\n", self->usage->command, buffer_string(&line),
+           has_more ? " [OPTIONS]" : "");
+    buffer_release(&line);
+}
+
+static void print_help(const Parser *self)
+{
+    print_synopsis(self);
+    printf("\n%s\n\n", self->usage->about);
+    Buffer label = {0};
+    for (size_t i = 0; i < self->count; i++) {
+        buffer_truncate(&label, 0);
+        append_label(&label, self->options[i]);
+        print_entry(buffer_string(&label), self->options[i]->help);
+    }
+    buffer_release(&label);
+    print_example(self->usage->example);
+}
+
+// Values
+
+static bool read_natural(const char *text, uint64_t *value)
+{
+    if (!isdigit((unsigned char)*text))
+        return false;
+    *value = 0;
+    for (; *text; text++) {
+        if (*text == '_' && isdigit((unsigned char)text[1]))
+            continue;
+        if (!isdigit((unsigned char)*text) || __builtin_mul_overflow(*value, 10, value) ||
+            __builtin_add_overflow(*value, *text - '0', value))
+            return false;
+    }
+    return true;
+}
+
+static bool read_integer(const Option *option, const char *text)
+{
+    bool negative = *text == '-';
+    uint64_t magnitude;
+    if (!read_natural(text + negative, &magnitude) || magnitude > INT64_MAX)
+        return false;
+    *option->integer = negative ? -(int64_t)magnitude : (int64_t)magnitude;
+    return *option->integer >= option->low && *option->integer <= option->high;
+}
+
+// Gives what follows a number above 0, or NULL if the text does not start with one.
+static const char *read_positive(const char *text, double *value)
+{
+    char *rest;
+    *value = strtod(text, &rest);
+    return isfinite(*value) && *value > 0 ? rest : NULL;
+}
+
+static bool read_size(const char *text, uint64_t *size)
+{
+    static const char UNITS[] = "KMGT";
+    double amount;
+    const char *unit = read_positive(text, &amount);
+    if (!unit)
+        return false;
+    unit += *unit == ' ';
+    const char *multiple = *unit ? strchr(UNITS, toupper((unsigned char)*unit)) : NULL;
+    if (multiple) {
+        amount = ldexp(amount, 10 * (int)(multiple - UNITS + 1));
+        unit += strcasecmp(unit + 1, "iB") == 0 ? 2 : 1;
+    }
+    if ((*unit && strcasecmp(unit, "B") != 0) || amount < 1 || amount >= 0x1p63)
+        return false;
+    *size = (uint64_t)amount;
+    return true;
+}
+
+static bool read_choice(const Option *option, const char *text)
+{
+    for (int i = 0; option->choices[i]; i++) {
+        if (strcmp(text, option->choices[i]) == 0) {
+            *option->choice = i;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool read_value(const Option *option, const char *text)
+{
+    if (option->integer)
+        return read_integer(option, text);
+    if (option->natural)
+        return read_natural(text, option->natural);
+    if (option->size)
+        return read_size(text, option->size);
+    if (option->choice)
+        return read_choice(option, text);
+    if (option->positive) {
+        const char *rest = read_positive(text, option->positive);
+        return rest && !*rest;
+    }
+    if (option->list) {
+        OptionList *list = option->list;
+        list->items = memory_resize(list->items, list->count + 1, sizeof *list->items);
+        list->items[list->count++] = text;
+    } else {
+        *option->text = text;
+    }
+    return *text != '\0';
+}
+
+static bool refuse_value(Parser *self, const Option *option, const char *text)
+{
+    Spelling spelling = {.typed = bytes_of_string(text)};
+    complain(self, "%s%s ", option->name ? "--" : "",
+             option->name ? option->name : option->placeholder);
+    if (option->text || option->list)
+        return complain(self, "cannot be empty");
+    if (option->integer)
+        complain(self, "takes a whole number from %" PRId64 " to %" PRId64, option->low,
+                 option->high);
+    if (option->natural)
+        complain(self, "takes a whole number from 0 to %" PRIu64, UINT64_MAX);
+    if (option->positive)
+        complain(self, "takes a number above 0");
+    if (option->size)
+        complain(self, "takes a size such as 512M or 2G");
+    for (size_t i = 0; option->choice && option->choices[i]; i++) {
+        const char *joint = option->choices[i + 1] ? ", " : " or ";
+        complain(self, "%s%s", i == 0 ? "takes " : joint, option->choices[i]);
+        spelling_offer(&spelling, bytes_of_string(option->choices[i]));
+    }
+    complain(self, ", not '%s'", text);
+    spelling_suggest(&spelling, &self->problem);
+    return false;
+}
+
+static bool accept_value(Parser *self, size_t index, const char *text)
+{
+    const Option *option = self->options[index];
+    self->given[index] = true;
+    return read_value(option, text) || refuse_value(self, option, text);
+}
+
+// Arguments
+
+static bool accept_positional(Parser *self, const char *text)
+{
+    for (size_t i = 0; i < self->count; i++) {
+        if (!self->options[i]->name && (!self->given[i] || self->options[i]->list))
+            return accept_value(self, i, text);
+    }
+    return complain(self, "'%s' is one argument too many for 'flexm %s'", text,
+                    self->usage->command);
+}
+
+static bool find_named(Parser *self, const char *argument, size_t *index)
+{
+    Bytes typed = {argument, strcspn(argument, "=")};
+    size_t dashes = argument[1] == '-' ? 2 : 1;
+    Spelling spelling = {.typed = {argument + dashes, typed.length - dashes}};
+    for (*index = 0; *index < self->count; ++*index) {
+        const char *name = self->options[*index]->name;
+        if (!name)
+            continue;
+        if (dashes == 2 && bytes_are(spelling.typed, name))
+            return true;
+        spelling_offer(&spelling, bytes_of_string(name));
+    }
+    complain(self, "'flexm %s' has no option '%.*s'", self->usage->command, BYTES_FORMAT(typed));
+    if (spelling.best.length > 0)
+        complain(self, "; did you mean '--%.*s'?", BYTES_FORMAT(spelling.best));
+    return false;
+}
+
+// Moves `*cursor` on if the value is the next argument.
+static bool accept_named(Parser *self, char ***cursor, char **end)
+{
+    size_t index;
+    if (!find_named(self, **cursor, &index))
+        return false;
+    const Option *option = self->options[index];
+    const char *equals = strchr(**cursor, '=');
+    if (option->flag) {
+        *option->flag = self->given[index] = true;
+        return !equals || complain(self, "--%s takes no value", option->name);
+    }
+    if (equals)
+        return accept_value(self, index, equals + 1);
+    if (*cursor + 1 == end || strncmp((*cursor)[1], "--", 2) == 0)
+        return complain(self, "--%s needs a value: --%s %s", option->name, option->name,
+                        option->placeholder);
+    return accept_value(self, index, *++*cursor);
+}
+
+static bool accept_absent(Parser *self, size_t index)
+{
+    const Option *option = self->options[index];
+    const char *inherited = option->environment ? getenv(option->environment) : NULL;
+    if (inherited && *inherited)
+        return accept_value(self, index, inherited);
+    if (!option->required)
+        return true;
+    complain(self, "'flexm %s' needs ", self->usage->command);
+    append_label(&self->problem, option);
+    if (option->environment)
+        complain(self, ", or %s in the environment", option->environment);
+    return false;
+}
+
+static bool accept_all(Parser *self, char **cursor, char **end)
+{
+    bool named_allowed = true;
+    for (; cursor < end; cursor++) {
+        bool named = named_allowed && (*cursor)[0] == '-' && (*cursor)[1] != '\0';
+        if (named && strcmp(*cursor, "--") == 0)
+            named_allowed = false;
+        else if (named ? !accept_named(self, &cursor, end) : !accept_positional(self, *cursor))
+            return false;
+    }
+    for (size_t i = 0; i < self->count; i++) {
+        if (!self->given[i] && !accept_absent(self, i))
+            return false;
+    }
+    return true;
+}
+
+static bool is_help(const char *argument)
+{
+    return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
+}
+
+bool options_parse(const Usage *usage, int argc, char **argv, Status *status)
+{
+    Parser parser = {.usage = usage};
+    gather(&parser, usage->options, usage->option_count);
+    *status = STATUS_DONE;
+    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
+        if (is_help(argv[i])) {
+            print_help(&parser);
+            return false;
+        }
+    }
+    if (!accept_all(&parser, argv + 1, argv + argc))
+        *status = options_refuse(usage->command, "%s", buffer_string(&parser.problem));
+    buffer_release(&parser.problem);
+    return *status == STATUS_DONE;
+}
+
+// Commands
+
+static void print_menu(const Menu *menu)
+{
+    const char *gap = *menu->command ? " " : "";
+    printf("Usage: flexm %s%sCOMMAND [ARGUMENTS]\n\n%s\n\n", menu->command, gap, menu->about);
+    for (size_t i = 0; i < menu->command_count; i++)
+        printf("  %-12s%s\n", menu->commands[i].name, menu->commands[i].summary);
+    print_example(menu->example);
+    printf("\n'flexm %s%sCOMMAND --help' tells more about each.\n", menu->command, gap);
+}
+
+static Status refuse_command(const Menu *menu, const char *typed)
+{
+    Spelling spelling = {.typed = bytes_of_string(typed)};
+    for (size_t i = 0; i < menu->command_count; i++)
+        spelling_offer(&spelling, bytes_of_string(menu->commands[i].name));
+    Buffer hint = {0};
+    const char *extension = strrchr(typed, '.');
+    if (extension && strcmp(extension, ".flex") == 0)
+        buffer_format(&hint, "; did you mean 'flexm run %s'?", typed);
+    else
+        spelling_suggest(&spelling, &hint);
+    options_refuse(menu->command, "there is no command '%s'%s", typed, buffer_string(&hint));
+    buffer_release(&hint);
+    return STATUS_USAGE;
+}
+
+Status options_dispatch(const Menu *menu, int argc, char **argv)
+{
+    if (argc < 2)
+        return options_refuse(menu->command, "a command is needed, such as '%s'",
+                              menu->commands[0].name);
+    bool wants_help = is_help(argv[1]) || strcmp(argv[1], "help") == 0;
+    if (wants_help && argc == 2) {
+        print_menu(menu);
+        return STATUS_DONE;
+    }
+    char *name = argv[wants_help ? 2 : 1];
+    char *asking[] = {name, "--help", NULL};
+    for (size_t i = 0; i < menu->command_count; i++) {
+        const Command *command = &menu->commands[i];
+        if (strcmp(name, command->name) == 0)
+            return wants_help ? command->run(2, asking) : command->run(argc - 1, argv + 1);
+    }
+    return refuse_command(menu, name);
+}

@@ -1,0 +1,14 @@
+#include <stdio.h>
+
+#include "common/version.h"
+#include "node/cli/commands.h"
+#include "node/cli/options.h"
+
+Status command_version(int argc, char **argv)
+{
+    const Usage usage = {"version", "Prints the program's version.", "flexm version", NULL, 0};
+    Status status;
+    if (options_parse(&usage, argc, argv, &status))
+        puts("flexm " FLEX_VERSION);
+    return status;
+}
