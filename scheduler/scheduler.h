@@ -1,0 +1,143 @@
+// One node's decisions: who is alive, where notices go, which task each worker runs next, and what
+// becomes of the jobs that the node owns. docs/scheduling.md tells how.
+//
+// This is a state machine with no sockets, threads or clock, and to it a task is bytes. Its host
+// calls it from one thread at a time, and it answers through the callbacks of a SchedulerHost,
+// which must not call back in. Messages may be lost, late or repeated. The other end of a job is
+// scheduler/client.h.
+#pragma once
+
+#include "scheduler/pieces.h"
+#include "topology/cluster.h"
+
+typedef struct Scheduler Scheduler;
+typedef struct Store Store;
+
+enum {
+    JOB_ID_LIMIT = 32,                          // Letters, digits and '-'.
+    DOCUMENT_BYTES_LIMIT = 128 * 1024 * 1024,   // A job's description, or one input.
+    TURN_BYTES_LIMIT = 256 * 1024,              // A turn ends once its pieces come to this.
+    SCHEDULER_MESSAGE_BYTES_LIMIT = 1536 * 1024 // Nothing longer is ever sent.
+};
+
+// A file that a task asked for by name.
+typedef struct {
+    const char *name;
+    bool refused;
+    Bytes contents; // Or the reason for the refusal.
+} Input;
+
+// A worker's next stretch of work: tasks of one share, in order. All that this points to lasts
+// until the turn has ended.
+//
+// A turn may end in the middle of a task. The worker then keeps that machine under `share`, and
+// goes on with it in the share's next turn, which is always on the same worker.
+typedef struct {
+    uint64_t share;
+    uint64_t plan; // Stands for the description, so that a worker can keep it compiled.
+    Bytes description;
+    uint64_t task;      // The first to run, or to go on with.
+    uint64_t task_end;  // The first not to run.
+    uint32_t slice_ms;  // Stop after about this long.
+    bool suspect;       // A node died with this job in hand: run it where a crash is harmless.
+    const Input *input; // What the share's last turn asked for, or NULL.
+} Turn;
+
+// A turn ends at `task_end`, after a failed task, at the end of its slice, at TURN_BYTES_LIMIT, or
+// when a task needs an input that the worker has not been given.
+typedef struct {
+    Bytes pieces; // As pieces_append packs them.
+    uint64_t elapsed_us;
+    const char *needs_input; // The input's name, or NULL.
+    double progress;         // Of the machine that is kept, if any: from 0 to 1.
+    uint64_t memory_bytes;   // Of that machine; 0 if there is none.
+} TurnOutcome;
+
+// Names one connection of a client. The host chooses these, and ignores one that has gone.
+typedef uint64_t ClientId;
+
+typedef struct {
+    void *context;
+    void (*send_to_node)(void *context, const char *node, Bytes message);
+    void (*send_to_client)(void *context, ClientId client, Bytes message);
+
+    // The worker is free. Answer with scheduler_turn_ended or scheduler_worker_crashed.
+    void (*start_turn)(void *context, unsigned worker, const Turn *turn);
+
+    // Frees the machine that the worker keeps, if any. The worker may be in another share's turn.
+    void (*drop_share)(void *context, unsigned worker, uint64_t share);
+
+    // No share or turn uses this plan any more.
+    void (*drop_plan)(void *context, uint64_t plan);
+
+    // Makes the last piece of a task that the scheduler has given up on.
+    void (*make_failure)(const char *message, Buffer *piece);
+} SchedulerHost;
+
+typedef struct {
+    const Cluster *cluster; // Must last until it is replaced.
+    const char *name;       // This node's, in the cluster.
+    Store *store;           // NULL for a local run, whose results wait only for its client.
+    unsigned workers;
+    uint64_t memory_bytes; // The bound on all its machines together; 0 for none.
+    uint64_t seed;         // Must differ each time that any node starts.
+    uint64_t calendar_ms;  // The date at this moment, since 1970.
+    SchedulerHost host;
+} SchedulerOptions;
+
+// `now_ms` is any clock that never goes back.
+Scheduler *scheduler_new(const SchedulerOptions *options, uint64_t now_ms);
+
+// End the workers' turns first, and destroy the store afterwards without running it again.
+void scheduler_destroy(Scheduler *self);
+
+// The host vouches for the sender's name, and for nothing else. False if the message is malformed.
+bool scheduler_receive_from_node(Scheduler *self, const char *node, Bytes message, uint64_t now_ms);
+bool scheduler_receive_from_client(Scheduler *self, ClientId client, const char *user,
+                                   Bytes message, uint64_t now_ms);
+
+void scheduler_turn_ended(Scheduler *self, unsigned worker, const TurnOutcome *outcome,
+                          uint64_t now_ms);
+
+// The worker's process died while it ran `task`, or between turns, and all its machines are gone.
+// The worker is taken to be free again.
+void scheduler_worker_crashed(Scheduler *self, unsigned worker, uint64_t task, uint64_t now_ms);
+
+// Call this once the deadline has come. Any call, to the scheduler or its store, may bring the
+// deadline forward.
+void scheduler_tick(Scheduler *self, uint64_t now_ms);
+uint64_t scheduler_deadline_ms(const Scheduler *self);
+
+// The new cluster must list this node. The old one may be destroyed afterwards.
+void scheduler_reload(Scheduler *self, const Cluster *cluster, uint64_t now_ms);
+
+// Hands back its shares, stores what results it holds, and gives up its jobs. Keep driving it until
+// it has left, which takes two seconds at most.
+void scheduler_leave(Scheduler *self, uint64_t now_ms);
+bool scheduler_has_left(const Scheduler *self);
+
+typedef struct {
+    unsigned busy_workers;
+    unsigned shares;
+    unsigned owned_jobs;
+    unsigned resting_notices;
+    uint64_t memory_bytes;
+
+    // Since the node started.
+    uint64_t tasks_run;
+    uint64_t notices_passed;
+    uint64_t idle_names_passed;
+    uint64_t leases_lapsed;
+    uint64_t takeovers;
+    uint64_t differing_results;
+
+    // The nodes that the newest job's notice came through, from its owner to this one, with spaces
+    // between. Only the last 32 are kept. Lasts until the next call to the scheduler.
+    const char *notice_job;
+    const char *notice_path;
+} SchedulerStatus;
+
+SchedulerStatus scheduler_status(const Scheduler *self);
+
+// A node watches only its neighbours and those that it deals with, and presumes the rest alive.
+bool scheduler_believes_alive(const Scheduler *self, NodeIndex node);
