@@ -1,9 +1,11 @@
 #include "common/number.h"
 
+#include <ctype.h>
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 enum { LOWEST_PLAIN_EXPONENT = -6, HIGHEST_PLAIN_EXPONENT = 20 };
 
@@ -73,4 +75,30 @@ NumberText number_text(double number)
 void number_append(Buffer *buffer, double number)
 {
     buffer_append_string(buffer, number_text(number).text);
+}
+
+const char *number_parse_positive(const char *text, double *value)
+{
+    char *rest;
+    *value = strtod(text, &rest);
+    return isfinite(*value) && *value > 0 ? rest : NULL;
+}
+
+bool number_parse_size(const char *text, uint64_t *size)
+{
+    static const char UNITS[] = "KMGT";
+    double amount;
+    const char *unit = number_parse_positive(text, &amount);
+    if (!unit)
+        return false;
+    unit += *unit == ' ';
+    const char *multiple = *unit ? strchr(UNITS, toupper((unsigned char)*unit)) : NULL;
+    if (multiple) {
+        amount = ldexp(amount, 10 * (int)(multiple - UNITS + 1));
+        unit += strcasecmp(unit + 1, "iB") == 0 ? 2 : 1;
+    }
+    if ((*unit && strcasecmp(unit, "B") != 0) || amount < 1 || amount >= 0x1p63)
+        return false;
+    *size = (uint64_t)amount;
+    return true;
 }

@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <ctype.h>
 #include <stdio.h>
+#include <strings.h>
 
 static const char *parse_port(Bytes text, uint16_t *port)
 {
@@ -73,4 +74,14 @@ AddressText address_text(const Address *address)
     snprintf(result.text, sizeof result.text, "%s%s%s:%u", is_ipv6 ? "[" : "", address->host,
              is_ipv6 ? "]" : "", address->port);
     return result;
+}
+
+bool address_equal(const Address *left, const Address *right)
+{
+    return left->port == right->port && strcasecmp(left->host, right->host) == 0;
+}
+
+bool address_is_wildcard(const Address *address)
+{
+    return strcmp(address->host, "0.0.0.0") == 0 || strcmp(address->host, "::") == 0;
 }

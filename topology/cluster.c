@@ -132,16 +132,21 @@ const ClusterUser *cluster_find_user_by_key(const Cluster *self, const Key *key)
     return NULL;
 }
 
+void cluster_suggest_node(const Cluster *self, Bytes typed, Buffer *message)
+{
+    Spelling spelling = {.typed = typed};
+    for (NodeIndex node = 0; node < self->node_count; node++)
+        spelling_offer(&spelling, bytes_of_string(self->nodes[node].name));
+    spelling_suggest(&spelling, message);
+}
+
 bool cluster_require_node(const Cluster *self, const char *name, NodeIndex *node, Error *error)
 {
     *node = cluster_find_node(self, bytes_of_string(name));
     if (*node != NO_NODE)
         return true;
-    Spelling spelling = {.typed = bytes_of_string(name)};
-    for (NodeIndex known = 0; known < self->node_count; known++)
-        spelling_offer(&spelling, bytes_of_string(self->nodes[known].name));
     Buffer suggestion = {0};
-    spelling_suggest(&spelling, &suggestion);
+    cluster_suggest_node(self, bytes_of_string(name), &suggestion);
     error_format(error, STATUS_USAGE, "%s has no node '%s'%s", self->path ? self->path : self->name,
                  name, buffer_string(&suggestion));
     buffer_release(&suggestion);

@@ -79,6 +79,9 @@ NodeIndex cluster_find_node_by_key(const Cluster *self, const Key *key);
 const ClusterUser *cluster_find_user(const Cluster *self, Bytes name);
 const ClusterUser *cluster_find_user_by_key(const Cluster *self, const Key *key);
 
+// Appends "; did you mean 'NAME'?" if a node's name is close to the one typed.
+void cluster_suggest_node(const Cluster *self, Bytes typed, Buffer *message);
+
 // Like cluster_find_node, for a name that a user typed: a stranger is an error with a suggestion.
 bool cluster_require_node(const Cluster *self, const char *name, NodeIndex *node, Error *error);
 

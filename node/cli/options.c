@@ -9,6 +9,7 @@
 #include <strings.h>
 
 #include "common/memory.h"
+#include "common/number.h"
 #include "common/spelling.h"
 
 enum { OPTION_LIMIT = 64, HELP_COLUMN = 26, HELP_WIDTH = 100 };
@@ -151,33 +152,6 @@ static bool read_integer(const Option *option, const char *text)
     return *option->integer >= option->low && *option->integer <= option->high;
 }
 
-// Gives what follows a number above 0, or NULL if the text does not start with one.
-static const char *read_positive(const char *text, double *value)
-{
-    char *rest;
-    *value = strtod(text, &rest);
-    return isfinite(*value) && *value > 0 ? rest : NULL;
-}
-
-static bool read_size(const char *text, uint64_t *size)
-{
-    static const char UNITS[] = "KMGT";
-    double amount;
-    const char *unit = read_positive(text, &amount);
-    if (!unit)
-        return false;
-    unit += *unit == ' ';
-    const char *multiple = *unit ? strchr(UNITS, toupper((unsigned char)*unit)) : NULL;
-    if (multiple) {
-        amount = ldexp(amount, 10 * (int)(multiple - UNITS + 1));
-        unit += strcasecmp(unit + 1, "iB") == 0 ? 2 : 1;
-    }
-    if ((*unit && strcasecmp(unit, "B") != 0) || amount < 1 || amount >= 0x1p63)
-        return false;
-    *size = (uint64_t)amount;
-    return true;
-}
-
 static bool read_choice(const Option *option, const char *text)
 {
     for (int i = 0; option->choices[i]; i++) {
@@ -196,11 +170,11 @@ static bool read_value(const Option *option, const char *text)
     if (option->natural)
         return read_natural(text, option->natural);
     if (option->size)
-        return read_size(text, option->size);
+        return number_parse_size(text, option->size);
     if (option->choice)
         return read_choice(option, text);
     if (option->positive) {
-        const char *rest = read_positive(text, option->positive);
+        const char *rest = number_parse_positive(text, option->positive);
         return rest && !*rest;
     }
     if (option->list) {
