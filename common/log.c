@@ -6,14 +6,20 @@
 #include <time.h>
 
 #include "common/clock.h"
+#include "common/hash.h"
 #include "common/memory.h"
 
-enum { LINE_BYTES = 2048 };
+enum { LINE_BYTES = 2048, COMPLAINT_LIMIT = 64, COMPLAINT_INTERVAL_MS = 60000 };
 
 static const char *const LEVEL_NAMES[] = {"debug", "info", "warning", "error"};
 
 static const char *log_speaker;
 static LogLevel log_least;
+
+static struct {
+    Hash message;
+    uint64_t quiet_until_ms;
+} complaints[COMPLAINT_LIMIT];
 
 void log_start(const char *speaker, LogLevel least)
 {
@@ -54,4 +60,34 @@ void log_event(LogLevel level, const char *format, ...)
     strftime(stamp, sizeof stamp, "%FT%T", gmtime_r(&seconds, &calendar));
     fprintf(stderr, "%s.%03uZ %s %s: %s\n", stamp, (unsigned)(now_ms % 1000), log_speaker,
             LEVEL_NAMES[level], message);
+}
+
+static bool may_complain(Hash message)
+{
+    uint64_t now_ms = clock_now_ms();
+    size_t free_slot = COMPLAINT_LIMIT;
+    for (size_t i = 0; i < COMPLAINT_LIMIT; i++) {
+        if (complaints[i].quiet_until_ms <= now_ms)
+            free_slot = i;
+        else if (hash_equal(complaints[i].message, message))
+            return false;
+    }
+    if (free_slot == COMPLAINT_LIMIT)
+        return false;
+    complaints[free_slot].message = message;
+    complaints[free_slot].quiet_until_ms = now_ms + COMPLAINT_INTERVAL_MS;
+    return true;
+}
+
+void log_sparingly(LogLevel level, const char *format, ...)
+{
+    if (!log_speaker || level < log_least)
+        return;
+    char message[LINE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (may_complain(hash_of(bytes_of_string(message))))
+        log_event(level, "%s", message);
 }

@@ -13,3 +13,7 @@ bool log_level_from_name(const char *name, LogLevel *level);
 
 // Control characters are replaced, so text from a peer cannot forge a line.
 __attribute__((format(printf, 2, 3))) void log_event(LogLevel level, const char *format, ...);
+
+// For complaints that others can provoke without end. Writes the same line once a minute at most,
+// and a bounded number of different ones. Only one thread may use it.
+__attribute__((format(printf, 2, 3))) void log_sparingly(LogLevel level, const char *format, ...);
