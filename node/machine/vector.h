@@ -1,0 +1,29 @@
+// A growable row of values. Indices here count from 0, and nothing here tells the watchers.
+#pragma once
+
+#include "node/machine/value.h"
+
+typedef struct {
+    Object object;
+    Value *items;
+    size_t count;
+    size_t capacity; // From `items` on.
+    size_t skipped;  // Slots before `items`, left by removals from the front.
+} Vector;
+
+Vector *vector_new(Machine *machine, size_t capacity);
+Vector *vector_of(Machine *machine, const Value *items, size_t count);
+void vector_reserve(Machine *machine, Vector *self, size_t needed);
+void vector_insert(Machine *machine, Vector *self, size_t index, Value item);
+
+// Takes constant time at either end.
+Value vector_remove(Vector *self, size_t index);
+
+void vector_release(Machine *machine, Vector *self);
+
+static inline void vector_push(Machine *machine, Vector *self, Value item)
+{
+    if (self->count == self->capacity)
+        vector_reserve(machine, self, self->count + 1);
+    self->items[self->count++] = item;
+}
