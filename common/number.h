@@ -15,7 +15,7 @@ NumberText number_text(double number);
 void number_append(Buffer *buffer, double number);
 
 // Reads the finite number above 0 that opens `text`. Gives what follows it, or NULL.
-const char *number_parse_positive(const char *text, double *number);
+const char *number_parse_positive(const char *text, double *value);
 
 // Reads a number of bytes, written as 4096, 512M, 2G or 1.5GiB.
 bool number_parse_size(const char *text, uint64_t *size);

@@ -1,0 +1,33 @@
+"""Gathers the sanitizers' reports from every process that the tests start."""
+
+import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+# No exit status of the program itself, so that a report cannot pass for an expected error.
+STATUS = 99
+
+OPTIONS = {
+    "ASAN_OPTIONS": "allocator_may_return_null=1",
+    "UBSAN_OPTIONS": "print_stacktrace=1",
+    "TSAN_OPTIONS": "allocator_may_return_null=1",
+}
+
+
+def start() -> "TemporaryDirectory[str]":
+    folder = TemporaryDirectory(prefix="flexm-tests-")
+    os.environ["FLEXM_TEST_REPORTS"] = folder.name
+    for name, options in OPTIONS.items():
+        os.environ[name] = f"{options}:exitcode={STATUS}:log_path={folder.name}/report"
+    return folder
+
+
+def take_reports() -> str:
+    reports = []
+    for path in sorted(Path(os.environ["FLEXM_TEST_REPORTS"]).glob("report.*")):
+        report = path.read_text(errors="replace")
+        path.unlink()
+        # Notices, such as that of an allocation refused, have no summary.
+        if "SUMMARY:" in report or "runtime error:" in report or "ERROR:" in report:
+            reports.append(report)
+    return "\n".join(reports)
