@@ -3,8 +3,11 @@
 // A subject is a table of C functions, and perhaps FLEX source for the procedures that call back
 // into the program (which C may not do, since the callee may wait). In that source the comment
 // lines above a top-level `to` are its help. Only the library can name what starts with `_`.
+// The source for NAME.c is in NAME.flex, and EMBED_TEXT brings it in.
 #pragma once
 
+#include "common/embed.h"
+#include "common/memory.h"
 #include "node/machine/show.h"
 #include "node/machine/watch.h"
 
@@ -24,6 +27,12 @@ typedef enum { SLOT_STREAMS, SLOT_FACTS, SLOT_PARAMETERS, SLOT_PICKS, SLOT_TABLE
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".
 _Noreturn void argument_refuse(Machine *machine, const Value *arguments, size_t index,
                                const char *expected);
+
+// A whole number from `least` up.
+double argument_whole(Machine *machine, const Value *arguments, size_t index, double least,
+                      const char *expected);
+
+Value argument_procedure(Machine *machine, const Value *arguments, size_t index);
 
 // An optional argument that is none counts as not given.
 static inline bool argument_given(const Value *arguments, size_t index)

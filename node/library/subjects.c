@@ -1,0 +1,15 @@
+// The library's subjects, in the order of the manual.
+#include "node/library/builtins.h"
+
+// clang-format off
+#define SUBJECTS(X) \
+    /* The list ends here. */
+// clang-format on
+
+#define X(name) extern const LibrarySubject name##_subject;
+SUBJECTS(X)
+#undef X
+
+#define X(name) &name##_subject,
+const LibrarySubject *const library_subjects[] = {SUBJECTS(X) NULL};
+#undef X
