@@ -76,6 +76,12 @@ AddressText address_text(const Address *address)
     return result;
 }
 
+bool address_is_numeric(const Address *address)
+{
+    struct in_addr parsed;
+    return strchr(address->host, ':') || inet_pton(AF_INET, address->host, &parsed) == 1;
+}
+
 bool address_equal(const Address *left, const Address *right)
 {
     return left->port == right->port && strcasecmp(left->host, right->host) == 0;

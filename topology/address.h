@@ -21,6 +21,7 @@ const char *address_parse(Bytes text, uint16_t default_port, Address *address);
 
 AddressText address_text(const Address *address);
 
+bool address_is_numeric(const Address *address);
 bool address_equal(const Address *left, const Address *right);
 
 // Whether it stands for every interface of a host, which can be bound but not dialled.

@@ -9,10 +9,11 @@
 
 enum { USUAL_STORE_NODES = 3, USUAL_SONS = 3 };
 
-static const char *const TOPOLOGY_NAMES[] = {
+const char *const TOPOLOGY_NAMES[] = {
     [TOPOLOGY_DEMOCRATIC] = "democratic",
     [TOPOLOGY_HIERARCHICAL] = "hierarchical",
     [TOPOLOGY_TETRAHEDRAL] = "tetrahedral",
+    NULL,
 };
 
 const char *topology_name(Topology topology)
@@ -22,7 +23,7 @@ const char *topology_name(Topology topology)
 
 bool topology_parse(Bytes name, Topology *topology)
 {
-    for (size_t i = 0; i < COUNT_OF(TOPOLOGY_NAMES); i++) {
+    for (size_t i = 0; TOPOLOGY_NAMES[i]; i++) {
         if (bytes_are(name, TOPOLOGY_NAMES[i])) {
             *topology = (Topology)i;
             return true;

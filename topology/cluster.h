@@ -55,6 +55,8 @@ typedef struct {
     Arena texts;
 } Cluster;
 
+extern const char *const TOPOLOGY_NAMES[]; // By topology; ends in NULL.
+
 const char *topology_name(Topology topology);
 bool topology_parse(Bytes name, Topology *topology);
 

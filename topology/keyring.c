@@ -2,9 +2,25 @@
 
 #include <unistd.h>
 
+#include "common/file.h"
+
 void keyring_path(const char *folder, const char *name, Buffer *path)
 {
     buffer_format(path, "%s/keys/%s.key", folder, name);
+}
+
+bool keyring_generate(const char *folder, const char *name, Key *public, Error *error)
+{
+    Buffer keys = {0}, path = {0};
+    keyring_path(folder, name, &path);
+    buffer_format(&keys, "%s/keys", folder);
+    KeyPair pair = key_pair_generate();
+    bool written = folder_make(keys.data, error) && key_pair_write(path.data, &pair, error);
+    *public = pair.public;
+    explicit_bzero(&pair, sizeof pair);
+    buffer_release(&keys);
+    buffer_release(&path);
+    return written;
 }
 
 bool keyring_has(const Cluster *cluster, const char *name)

@@ -6,6 +6,9 @@
 // Appends the path of NAME's key file in the cluster's `folder`.
 void keyring_path(const char *folder, const char *name, Buffer *path);
 
+// Makes a key for NAME in the cluster's `folder`, and gives its public half.
+bool keyring_generate(const char *folder, const char *name, Key *public, Error *error);
+
 bool keyring_has(const Cluster *cluster, const char *name);
 
 // Reads the node's key from `path` or, if that is NULL, from the keyring. It must be the listed

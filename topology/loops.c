@@ -7,7 +7,6 @@
 #include "common/memory.h"
 #include "topology/tetrahedron.h"
 
-#define TOP_LOOP 0U
 #define NO_LOOP UINT32_MAX
 
 struct Loops {

@@ -19,6 +19,9 @@
 // Names the same loop for all who read the same file, whoever each believes to be alive.
 typedef uint32_t LoopId;
 
+// The one loop that hangs from no node. It exists while any node is alive.
+#define TOP_LOOP 0U
+
 typedef struct {
     LoopId id;
     NodeIndex parent;         // Alive, or NO_NODE.

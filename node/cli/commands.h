@@ -4,3 +4,6 @@
 #include "common/error.h"
 
 Status command_version(int argc, char **argv);
+Status command_init(int argc, char **argv);
+Status command_keygen(int argc, char **argv);
+Status command_topology(int argc, char **argv);

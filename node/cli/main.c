@@ -8,6 +8,9 @@
 #include "node/cli/options.h"
 
 static const Command COMMANDS[] = {
+    {"init", command_init, "Write a new cluster's file and keys"},
+    {"keygen", command_keygen, "Make a key for a further node or user"},
+    {"topology", command_topology, "Check a cluster's file and draw its loops"},
     {"version", command_version, "Print the program's version"},
 };
 
