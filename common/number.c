@@ -1,7 +1,6 @@
 #include "common/number.h"
 
 #include <ctype.h>
-#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,15 +8,8 @@
 
 enum { LOWEST_PLAIN_EXPONENT = -6, HIGHEST_PLAIN_EXPONENT = 20 };
 
-// The value is digits[0].digits[1]digits[2]... times ten to the exponent.
-typedef struct {
-    char digits[DBL_DECIMAL_DIG + 1];
-    int count;
-    int exponent;
-} Decimal;
-
 // Fifteen digits hold any shorter form of a normal number, padded with zeros.
-static Decimal shortest_decimal(double magnitude)
+Decimal number_decimal(double magnitude)
 {
     char printed[32];
     for (int count = magnitude < DBL_MIN ? 1 : DBL_DIG;; count++) {
@@ -62,7 +54,7 @@ NumberText number_text(double number)
     } else if (magnitude < 1e15 && magnitude == (double)(long long)magnitude) {
         snprintf(out, room, "%lld", (long long)magnitude);
     } else {
-        Decimal decimal = shortest_decimal(magnitude);
+        Decimal decimal = number_decimal(magnitude);
         if (decimal.exponent >= LOWEST_PLAIN_EXPONENT && decimal.exponent <= HIGHEST_PLAIN_EXPONENT)
             write_plain(out, &decimal);
         else

@@ -1,6 +1,7 @@
 // Numbers as FLEX shows them and as its files hold them.
 #pragma once
 
+#include <float.h>
 #include <stdint.h>
 
 #include "common/buffer.h"
@@ -13,6 +14,16 @@ typedef struct {
 NumberText number_text(double number);
 
 void number_append(Buffer *buffer, double number);
+
+// The value is digits[0].digits[1]digits[2]... times ten to the exponent.
+typedef struct {
+    char digits[DBL_DECIMAL_DIG + 1];
+    int count;
+    int exponent;
+} Decimal;
+
+// The digits that `number_text` shows, for a finite number that is not negative.
+Decimal number_decimal(double magnitude);
 
 // Reads the finite number above 0 that opens `text`. Gives what follows it, or NULL.
 const char *number_parse_positive(const char *text, double *value);

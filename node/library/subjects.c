@@ -3,6 +3,9 @@
 
 // clang-format off
 #define SUBJECTS(X) \
+    X(numbers) \
+    X(chance) \
+    X(chance_data) \
     /* The list ends here. */
 // clang-format on
 

@@ -7,11 +7,6 @@ double elementary_exp(double x)
     return Sleef_cinz_expd1_u10purec(x);
 }
 
-double elementary_expm1(double x)
-{
-    return Sleef_cinz_expm1d1_u10purec(x);
-}
-
 double elementary_log(double x)
 {
     return Sleef_cinz_logd1_u10purec(x);

@@ -3,6 +3,9 @@
 
 #include "node/machine/value.h"
 
+// The flags in which the library notes what it knows of a watched vector. Any write wipes them.
+enum { VECTOR_NOTES = 0xF0 };
+
 typedef struct {
     Object object;
     Value *items;
