@@ -70,14 +70,18 @@ static void place_tree(Picture *self, const Loop *loop, double y, double *free_x
     }
 }
 
+static double half_face_width(const Picture *self)
+{
+    return self->box_width + GAP / 2;
+}
+
 static void place_in_layers(Picture *self)
 {
-    double side = 2 * self->box_width + GAP;
     for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
         TetrahedronPlace place = tetrahedron_place(node);
         double layer = tetrahedron_layer(place), j = place.steps[1], k = place.steps[2];
         double layer_top = layer * (layer - 1) / 2 * ROW_PITCH + layer * (BOX_HEIGHT + GAP);
-        self->centres[node] = (Point){(k - j) * side / 2, layer_top + (j + k) * ROW_PITCH};
+        self->centres[node] = (Point){(k - j) * half_face_width(self), layer_top + (j + k) * ROW_PITCH};
     }
 }
 
@@ -87,8 +91,11 @@ static Point fit(Picture *self)
     Point low = self->centres[0], high = low;
     for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
         Point centre = self->centres[node];
-        low = (Point){fmin(low.x, centre.x), fmin(low.y, centre.y)};
-        high = (Point){fmax(high.x, centre.x), fmax(high.y, centre.y)};
+        bool tops_face = self->cluster->topology == TOPOLOGY_TETRAHEDRAL &&
+                         tetrahedron_place(node).steps[0] > 0;
+        Point reach = tops_face ? (Point){half_face_width(self), ROW_PITCH} : (Point){0, 0};
+        low = (Point){fmin(low.x, centre.x - reach.x), fmin(low.y, centre.y)};
+        high = (Point){fmax(high.x, centre.x + reach.x), fmax(high.y, centre.y + reach.y)};
     }
     Point shift = {MARGIN + self->box_width / 2 - low.x, HEADING + RETURN_RISE - low.y};
     for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
@@ -148,7 +155,7 @@ static void draw_face(const Picture *self, const Loop *loop)
     if (loop->parent == NO_NODE)
         return;
     Point top = member_centre(self, loop, 0);
-    double half_side = self->box_width + GAP / 2;
+    double half_side = half_face_width(self);
     buffer_format(self->out,
                   "<path class=\"face\" d=\"M%.1f %.1fl%.1f %.1fh%.1fz\"/>\n"
                   "<text class=\"note\" text-anchor=\"middle\" x=\"%.1f\" y=\"%.1f\">under</text>\n"
