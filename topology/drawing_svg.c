@@ -81,7 +81,8 @@ static void place_in_layers(Picture *self)
         TetrahedronPlace place = tetrahedron_place(node);
         double layer = tetrahedron_layer(place), j = place.steps[1], k = place.steps[2];
         double layer_top = layer * (layer - 1) / 2 * ROW_PITCH + layer * (BOX_HEIGHT + GAP);
-        self->centres[node] = (Point){(k - j) * half_face_width(self), layer_top + (j + k) * ROW_PITCH};
+        self->centres[node] =
+            (Point){(k - j) * half_face_width(self), layer_top + (j + k) * ROW_PITCH};
     }
 }
 
@@ -91,8 +92,8 @@ static Point fit(Picture *self)
     Point low = self->centres[0], high = low;
     for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
         Point centre = self->centres[node];
-        bool tops_face = self->cluster->topology == TOPOLOGY_TETRAHEDRAL &&
-                         tetrahedron_place(node).steps[0] > 0;
+        bool tops_face =
+            self->cluster->topology == TOPOLOGY_TETRAHEDRAL && tetrahedron_place(node).steps[0] > 0;
         Point reach = tops_face ? (Point){half_face_width(self), ROW_PITCH} : (Point){0, 0};
         low = (Point){fmin(low.x, centre.x - reach.x), fmin(low.y, centre.y)};
         high = (Point){fmax(high.x, centre.x + reach.x), fmax(high.y, centre.y + reach.y)};

@@ -76,7 +76,9 @@ def test_init_replaces_nothing(run, tmp_path):
 
     run("keygen", "n2")
     before = files()
-    assert "n2.key exists" in run("init", ".", "--topology=democratic", "--nodes=3", status=2).stderr
+    assert (
+        "n2.key exists" in run("init", ".", "--topology=democratic", "--nodes=3", status=2).stderr
+    )
     assert files() == before
 
     run("init", ".", "--topology=democratic", "--nodes=1")

@@ -42,7 +42,9 @@ hub     east -> west -> east
 @pytest.fixture
 def check(run, tmp_path):
     def check(contents, status=0):
-        (tmp_path / "c.yaml").write_bytes(contents if type(contents) is bytes else contents.encode())
+        (tmp_path / "c.yaml").write_bytes(
+            contents if type(contents) is bytes else contents.encode()
+        )
         return run("topology", "--cluster", "c.yaml", status=status)
 
     return check
