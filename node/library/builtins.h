@@ -34,6 +34,9 @@ double argument_whole(Machine *machine, const Value *arguments, size_t index, do
 
 Value argument_procedure(Machine *machine, const Value *arguments, size_t index);
 
+// Of two parameters that are names for the same argument: the index of the one that was given.
+size_t argument_either(Machine *machine, const Value *arguments, size_t usual, size_t other);
+
 // An optional argument that is none counts as not given.
 static inline bool argument_given(const Value *arguments, size_t index)
 {

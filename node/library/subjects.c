@@ -3,6 +3,13 @@
 
 // clang-format off
 #define SUBJECTS(X) \
+    X(bags) \
+    X(tables) \
+    X(collections) \
+    X(texts) \
+    X(basics) \
+    X(facts) \
+    X(segments) \
     X(numbers) \
     X(chance) \
     X(chance_data) \

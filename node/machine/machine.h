@@ -84,6 +84,7 @@ struct Machine {
     Record *measures_by_name;
     Watchers watchers;
     Record *warnings_given;
+    uint64_t pinned_writes; // See `vector_pin`.
 
     jmp_buf *escape;
     RaiseKind raised_kind;

@@ -30,3 +30,22 @@ static inline void vector_push(Machine *machine, Vector *self, Value item)
         vector_reserve(machine, self, self->count + 1);
     self->items[self->count++] = item;
 }
+
+// While a vector is pinned, each write to it adds to the machine's `pinned_writes`, so that an
+// index of its contents can tell that it is out of date. Its flags count the pins, and a count that
+// reaches its limit stays there.
+static inline void vector_pin(Vector *self)
+{
+    self->object.watched = true;
+    self->object.flags += self->object.flags < UINT8_MAX;
+}
+
+static inline void vector_unpin(Vector *self)
+{
+    self->object.flags -= self->object.flags < UINT8_MAX;
+}
+
+static inline bool object_is_pinned(const Object *object)
+{
+    return object->type == OBJECT_VECTOR && object->flags > 0;
+}

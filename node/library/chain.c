@@ -1,0 +1,72 @@
+#include "node/library/chain.h"
+
+enum { HEAD_INDEX = LINK_PREVIOUS + 1, HEAD_KEY, HEAD_FIELDS };
+
+const NativeKind chain_kind = {.name = "chain"};
+static const NativeKind link_kind = {.name = "link"};
+
+static void join_links(Native *earlier, Native *later)
+{
+    earlier->fields[LINK_NEXT] = value_of_object(later);
+    later->fields[LINK_PREVIOUS] = value_of_object(earlier);
+}
+
+Native *chain_new(Machine *machine)
+{
+    Native *head = native_new(machine, &chain_kind, HEAD_FIELDS);
+    join_links(head, head);
+    return head;
+}
+
+Native *link_new(Machine *machine, Value value)
+{
+    Native *link = native_new(machine, &link_kind, LINK_FIELDS);
+    link->fields[LINK_VALUE] = value;
+    return link;
+}
+
+void chain_append(Native *chain, Native *link)
+{
+    join_links(value_object(chain->fields[LINK_PREVIOUS]), link);
+    join_links(link, chain);
+}
+
+void chain_remove(Machine *machine, Native *link)
+{
+    for (; link; link = value_as(link->fields[LINK_TWIN], OBJECT_NATIVE)) {
+        Native *earlier = value_object(link->fields[LINK_PREVIOUS]);
+        Native *later = value_object(link->fields[LINK_NEXT]);
+        join_links(earlier, later);
+        // Otherwise one stray mention of it would keep alive all who came after.
+        link->fields[LINK_NEXT] = link->fields[LINK_PREVIOUS] = VALUE_NONE;
+        if (earlier == later && !value_is_none(later->fields[HEAD_INDEX]))
+            record_remove(machine, value_object(later->fields[HEAD_INDEX]),
+                          later->fields[HEAD_KEY]);
+    }
+}
+
+void index_append(Machine *machine, Record *index, Value key, Native *link)
+{
+    Native *chain = value_as(record_get(machine, index, key), OBJECT_NATIVE);
+    if (!chain) {
+        chain = chain_new(machine);
+        chain->fields[HEAD_INDEX] = value_of_object(index);
+        chain->fields[HEAD_KEY] = key;
+        record_set(machine, index, key, value_of_object(chain));
+    }
+    chain_append(chain, link);
+}
+
+void index_append_twin(Machine *machine, Record *index, Value key, Native *link)
+{
+    Native *twin = link_new(machine, value_of_object(link));
+    index_append(machine, index, key, twin);
+    twin->fields[LINK_TWIN] = link->fields[LINK_TWIN];
+    link->fields[LINK_TWIN] = value_of_object(twin);
+}
+
+Native *index_first(Machine *machine, Record *index, Value key)
+{
+    const Native *chain = value_as(record_get(machine, index, key), OBJECT_NATIVE);
+    return chain ? chain_next(chain) : NULL;
+}
