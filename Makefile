@@ -62,6 +62,14 @@ TEST_SUPPORT := $(call object_of,$(filter-out $(TEST_MAINS) tests/fuzz/replay.c,
 
 # $(call embeds,SOURCE,FILES) says that SOURCE takes in FILES with .incbin.
 embeds = $(eval $(call object_of,$(1)): $(wildcard $(2)))
+$(call embeds,node/experiment/report.c,node/experiment/report.css)
+
+# An example is a folder that holds a model. Its tables and notes go with it.
+EXAMPLE_FOLDERS := $(sort $(dir $(wildcard examples/*/*.flex)))
+EXAMPLE_FILES := $(sort $(wildcard $(foreach kind,flex csv md, \
+	$(EXAMPLE_FOLDERS:%=%*.$(kind)))))
+$(call embeds,node/cli/examples.c,$(EXAMPLE_FILES))
+$(call object_of,node/cli/examples.c): $(BUILD)/generated/example_files.h
 
 # Building
 
@@ -87,6 +95,10 @@ $(BUILD)/compile.txt: always
 
 $(BUILD)/link.txt: always
 	$(call record,$(LINK) $(LIBRARIES) $(LIBRARY_OBJECTS) $(TEST_SUPPORT))
+
+$(BUILD)/generated/example_files.h: always
+	$(call record,$(foreach file,$(EXAMPLE_FILES),EXAMPLE_FILE($(subst -,_,$(subst .,_,$(subst \
+		/,__,$(file)))), "$(word 2,$(subst /, ,$(file)))", "$(notdir $(file))")))
 
 $(BUILD)/generated/%.pb-c.c $(BUILD)/generated/%.pb-c.h: %.proto
 	$(call say,generate,$<) protoc-c --c_out=$(BUILD)/generated $<

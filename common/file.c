@@ -148,6 +148,11 @@ bool draft_write(Draft *self, Bytes bytes, Error *error)
     return true;
 }
 
+const char *draft_hidden_path(const Draft *self)
+{
+    return buffer_string(&self->hidden_path);
+}
+
 bool draft_seal(Draft *self, Error *error)
 {
     if (self->descriptor < 0)

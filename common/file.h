@@ -27,6 +27,9 @@ typedef struct Draft Draft;
 Draft *draft_open(const char *path, mode_t mode, Error *error);
 bool draft_write(Draft *self, Bytes bytes, Error *error);
 
+// Where it can be read back from until it is committed.
+const char *draft_hidden_path(const Draft *self);
+
 // Syncs and closes it, which is where a full disk shows. Sealing all of a set of files before
 // committing any keeps the set consistent.
 bool draft_seal(Draft *self, Error *error);

@@ -52,6 +52,9 @@ SessionEvent session_next(Session *self, int timeout_ms, Piece *piece, Error *er
 // Tasks finished anywhere, plus the fractions of running ones where those are known.
 double session_progress(const Session *self);
 
+// Why the job is held up just now, such as a store without a majority; or NULL.
+const char *session_trouble(const Session *self);
+
 // Completes the job with the tasks delivered so far.
 bool session_finish_early(Session *self, Error *error);
 bool session_cancel(Session *self, Error *error);

@@ -47,3 +47,14 @@ size_t task_memory_bytes(const Task *self);
 
 // Makes the last piece of a task that its host has given up on, such as one that keeps crashing.
 void task_failure_piece(const char *message, Buffer *piece);
+
+// The terminal of a user who is running one replication on this host.
+typedef struct {
+    void *context;
+    void (*show)(void *context, Bytes text);
+    bool (*demand)(void *context, Buffer *line);
+} Console;
+
+// From now on this process's tasks show and read on `console` directly, from their own thread. Only
+// a process that is about to run a job of one task should lend one. NULL takes it back.
+void task_lend_console(const Console *console);

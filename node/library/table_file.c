@@ -265,6 +265,7 @@ static bool read_rows(Reader *self, const TableRows *rows)
     size_t titles = count_titles(rows);
     self->header = &rows->rows[titles];
     self->data = self->header + 1;
+    self->table->header_line = self->header->line;
     self->table->row_count = rows->count - titles - 1;
     if (self->header->count > COLUMN_LIMIT)
         return table_refuse(self->error, self->name, self->header->line,

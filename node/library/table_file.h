@@ -22,6 +22,7 @@ typedef struct {
     Bytes *headers;   // Trimmed UTF-8, distinct.
     TableCell *cells; // Row after row.
     uint32_t *lines;  // The line of the file on which each row starts.
+    uint32_t header_line;
 } Table;
 
 // `name` is for messages. What cannot be read with certainty is refused, with its line and cause.

@@ -1,0 +1,242 @@
+// flexm run: turns the command line into a job, and hands it to this host's workers or a cluster.
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "common/file.h"
+#include "common/memory.h"
+#include "node/cli/commands.h"
+#include "node/cli/follow.h"
+#include "node/experiment/details.h"
+#include "node/experiment/scenarios.h"
+
+enum { PRECISION_DEFAULT_REPLICATIONS = 10000, WORKER_LIMIT = 4096 };
+
+// Numbers that were not given are 0.
+typedef struct {
+    const char *model;
+    int64_t replications;
+    int64_t only_replication;
+    int64_t seed;
+    OptionList sets;
+    OptionList sweeps;
+    const char *scenarios_file;
+    const char *layer;
+    OptionList precisions;
+    uint64_t memory_bytes;
+    double timeout_seconds;
+    int64_t workers;
+    SessionOptions session;
+    int64_t priority;
+    bool detaches;
+    OutputFlags output;
+} RunFlags;
+
+static bool parse_flags(RunFlags *flags, int argc, char **argv, Status *status)
+{
+    Option output[OUTPUT_OPTION_COUNT];
+    output_options(&flags->output, output);
+    const Option options[] = {
+        {NULL, "MODEL", "The FLEX program", .text = &flags->model, .required = true},
+        {"reps", "N", "Replications of each scenario (1)", .integer = &flags->replications,
+         .low = 1, .high = REPLICATION_LIMIT},
+        {"seed", "S", "The same seed gives the same results (1)", .integer = &flags->seed,
+         .high = INT64_MAX},
+        {"only-rep", "K", "Run just the K-th replication", .integer = &flags->only_replication,
+         .low = 1, .high = REPLICATION_LIMIT},
+        {"set", "NAME=VALUE", "Set a param; may be repeated", .list = &flags->sets},
+        {"sweep", "NAME=VALUES",
+         "A scenario for each of 4,5,8 or of FROM:TO[:STEP]; several sweeps multiply",
+         .list = &flags->sweeps},
+        {"scenarios", "FILE", "A scenario for each row of a CSV file, with a column for each param",
+         .text = &flags->scenarios_file},
+        {"layer", "NAME", "Run within a layer", .text = &flags->layer},
+        {"precision", "MEASURE=5%",
+         "Add replications, up to --reps (10000), until the 95% interval's half-width is that "
+         "share of the mean",
+         .list = &flags->precisions},
+        {.group = output, .group_count = OUTPUT_OPTION_COUNT},
+        {"memory", "SIZE", "The most that one replication may use (4G)",
+         .size = &flags->memory_bytes},
+        {"timeout", "SECONDS", "The longest that one replication may run",
+         .positive = &flags->timeout_seconds},
+        {"jobs", "N", "Workers on this host (one for each processor)", .integer = &flags->workers,
+         .low = 1, .high = WORKER_LIMIT},
+        {"cluster", "FILE", "Run on that cluster (or FLEXM_CLUSTER)",
+         .text = &flags->session.cluster_file, .environment = "FLEXM_CLUSTER"},
+        {"key", "FILE", "The user's secret key (the first listed user's that is at hand)",
+         .text = &flags->session.key_file},
+        {"via", "NODE", "The node to submit to (any that answers)", .text = &flags->session.via},
+        {"priority", "N", "The job's urgency on the cluster, lower first (0)",
+         .integer = &flags->priority, .low = INT32_MIN, .high = INT32_MAX},
+        {"detach", NULL, "Print the job's id and return; see 'flexm attach'",
+         .flag = &flags->detaches},
+    };
+    const Usage usage = {
+        "run",
+        "Runs a model, and summarises its measures with 95% intervals.",
+        "flexm run hospital.flex --reps 100\n"
+        "flexm run hospital.flex --sweep doctors=5:8 --precision stay.mean=1% --out results",
+        options,
+        COUNT_OF(options),
+    };
+    return options_parse(&usage, argc, argv, status);
+}
+
+// NULL if the flags agree with each other.
+static const char *find_conflict(const RunFlags *flags)
+{
+    const OutputFlags *output = &flags->output;
+    const SessionOptions *session = &flags->session;
+    if (flags->only_replication && flags->precisions.count > 0)
+        return "--only-rep runs one replication, so --precision cannot add any";
+    if (!session->cluster_file && (flags->detaches || session->via || session->key_file))
+        return "--detach, --via and --key need --cluster FILE";
+    if (flags->detaches && output->folder)
+        return "--detach writes no files; give --out to 'flexm attach'";
+    if ((output->traces || output->sample_interval > 0) && !output->folder && !flags->detaches)
+        return "--trace and --sample write files, so need --out DIR";
+    return NULL;
+}
+
+static bool add_precision(Job *job, const char *text, Error *error)
+{
+    const char *equals = strrchr(text, '=');
+    char *rest = NULL;
+    double percent = equals ? strtod(equals + 1, &rest) : 0;
+    if (equals == text || !(percent > 0 && percent <= 100) || strcmp(rest, "%") != 0)
+        return error_set(error, STATUS_USAGE,
+                         "--precision takes a measure and a percentage, as in stay.mean=5%%, not "
+                         "'%s'",
+                         text);
+    job->precisions[job->precision_count++] =
+        (Precision){job_keep(job, (Bytes){text, (size_t)(equals - text)}), percent / 100};
+    return true;
+}
+
+static bool set_replications(Job *job, const RunFlags *flags, Error *error)
+{
+    job->seed = (uint64_t)flags->seed;
+    job->first_replication = flags->only_replication ? (uint64_t)flags->only_replication : 1;
+    job->replications = flags->precisions.count > 0 ? PRECISION_DEFAULT_REPLICATIONS : 1;
+    if (flags->replications && !flags->only_replication)
+        job->replications = (uint64_t)flags->replications;
+    job->memory_limit_bytes = flags->memory_bytes;
+    job->timeout_seconds = flags->timeout_seconds;
+    job->precisions = arena_allocate(&job->arena, flags->precisions.count * sizeof(Precision));
+    for (size_t i = 0; i < flags->precisions.count; i++) {
+        if (!add_precision(job, flags->precisions.items[i], error))
+            return false;
+    }
+    return true;
+}
+
+static bool set_scenarios(Job *job, Model *model, Inputs *inputs, const RunFlags *flags,
+                          Error *error)
+{
+    ScenarioRequest request = {
+        .sets = flags->sets.items,
+        .set_count = flags->sets.count,
+        .sweeps = flags->sweeps.items,
+        .sweep_count = flags->sweeps.count,
+        .layer = flags->layer,
+        .file_name = flags->scenarios_file,
+    };
+    if (request.file_name &&
+        !inputs_read_scenarios(inputs, job, request.file_name, &request.file_contents, error))
+        return false;
+    Buffer warnings = {0};
+    bool done = scenarios_make(job, model, &request, &warnings, error);
+    fputs(buffer_string(&warnings), stderr);
+    buffer_release(&warnings);
+    return done;
+}
+
+// On a cluster, a later `attach --out` may want what this command does not.
+static void set_outputs(Job *job, const RunFlags *flags)
+{
+    job->traces = flags->output.traces;
+    job->sample_interval = flags->output.sample_interval;
+    if (!flags->output.folder && !flags->session.cluster_file)
+        return;
+    job->keeps_rows = true;
+    job->charted_replications = CHARTED_REPLICATION_LIMIT;
+    job->charted_scenarios = job->scenario_count < CHARTED_SCENARIO_LIMIT
+                                 ? (uint32_t)job->scenario_count
+                                 : CHARTED_SCENARIO_LIMIT;
+}
+
+static bool make_job(Job *job, Inputs *inputs, const RunFlags *flags, Error *error)
+{
+    job->model = flags->model;
+    Model *model = set_replications(job, flags, error) ? inputs_compile(inputs, job, error) : NULL;
+    if (!model)
+        return false;
+    fputs(model_warnings(model), stderr);
+    bool done = set_scenarios(job, model, inputs, flags, error);
+    if (done) {
+        inputs_carry_tables(inputs, job, model);
+        set_outputs(job, flags);
+    }
+    model_destroy(model);
+    return done;
+}
+
+static Status detach(const SessionOptions *options, const JobRequest *request)
+{
+    Error error;
+    Session *session = session_submit(options, request, &error);
+    if (!session)
+        return error_print(&error);
+    puts(session_job_id(session));
+    session_destroy(session);
+    return STATUS_DONE;
+}
+
+static Status submit(const Job *job, Inputs *inputs, const RunFlags *flags)
+{
+    SessionOptions options = flags->session;
+    options.workers = (unsigned)flags->workers;
+    options.find_input = inputs_find;
+    options.input_context = inputs;
+    Buffer description = {0};
+    job_pack(job, &description);
+    JobRequest request = {
+        .description = buffer_bytes(&description),
+        .task_count = job_task_count(job),
+        .priority = (int32_t)flags->priority,
+        .title = path_base(job->model),
+        .may_end_early = job->precision_count > 0 && !flags->detaches,
+    };
+    Status status = flags->detaches
+                        ? detach(&options, &request)
+                        : follow_new_job(&options, &request, job, inputs, &flags->output);
+    buffer_release(&description);
+    return status;
+}
+
+static Status run(const RunFlags *flags, int argc, char **argv)
+{
+    const char *conflict = find_conflict(flags);
+    if (conflict)
+        return options_refuse("run", "%s", conflict);
+    Job job = {.arguments = (const char **)argv + 1, .argument_count = (size_t)argc - 1};
+    Inputs *inputs = inputs_new();
+    Error error;
+    Status status =
+        make_job(&job, inputs, flags, &error) ? submit(&job, inputs, flags) : error_print(&error);
+    inputs_destroy(inputs);
+    job_release(&job);
+    return status;
+}
+
+Status command_run(int argc, char **argv)
+{
+    RunFlags flags = {.seed = 1};
+    Status status;
+    if (parse_flags(&flags, argc, argv, &status))
+        status = run(&flags, argc, argv);
+    free(flags.sets.items);
+    free(flags.sweeps.items);
+    free(flags.precisions.items);
+    return status;
+}

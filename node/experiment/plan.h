@@ -1,0 +1,22 @@
+// The inside of a plan, for the tasks that run from it.
+#pragma once
+
+#include "common/hash.h"
+#include "node/experiment/job.h"
+#include "node/experiment/task.h"
+#include "node/library/simulation.h"
+
+const Job *plan_job(const Plan *self);
+Model *plan_model(const Plan *self);
+
+typedef struct {
+    Table *table; // NULL if it was refused.
+    char *refusal;
+    bool refusal_is_located;
+    bool was_asked; // Of the client, since the job does not carry it.
+    Hash hash;
+} PlanTable;
+
+// Reads each table once for all the plan's tasks. NULL until the client has answered. The answer
+// lasts until the next call.
+const PlanTable *plan_table(Plan *self, const char *name);

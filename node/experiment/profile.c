@@ -1,0 +1,100 @@
+#include "node/experiment/profile.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/memory.h"
+
+// Where the length of the run is unknown, start fine and let it coarsen.
+static const double FINEST_STEP = 0x1p-12;
+
+typedef struct {
+    Buffer subject;
+    const char *suffix;
+    double points[PROFILE_POINTS];
+} Series;
+
+struct Profile {
+    Series *series[PROFILE_SERIES_LIMIT];
+    size_t series_count;
+    size_t likely; // Gauges come in the same order each time.
+    size_t point_count;
+    double step;
+};
+
+Profile *profile_new(void)
+{
+    return memory_new(1, sizeof(Profile));
+}
+
+void profile_destroy(Profile *self)
+{
+    for (size_t i = 0; self && i < self->series_count; i++) {
+        buffer_release(&self->series[i]->subject);
+        free(self->series[i]);
+    }
+    free(self);
+}
+
+static Series *series_for(Profile *self, const Reading *gauge)
+{
+    for (size_t tried = 0; tried < self->series_count; tried++) {
+        Series *series = self->series[self->likely++ % self->series_count];
+        if (bytes_equal(buffer_bytes(&series->subject), gauge->subject) &&
+            strcmp(series->suffix, gauge->suffix) == 0)
+            return series;
+    }
+    if (self->series_count == PROFILE_SERIES_LIMIT)
+        return NULL;
+    Series *series = self->series[self->series_count++] = memory_new(1, sizeof *series);
+    buffer_append(&series->subject, gauge->subject.data, gauge->subject.length);
+    series->suffix = gauge->suffix;
+    for (size_t i = 0; i < PROFILE_POINTS; i++)
+        series->points[i] = NAN;
+    return series;
+}
+
+static void take_gauge(void *context, const Reading *gauge)
+{
+    Profile *self = context;
+    Series *series = strcmp(gauge->suffix, ".busy") == 0 ? NULL : series_for(self, gauge);
+    if (series)
+        series->points[self->point_count] = gauge->value;
+}
+
+static void coarsen(Profile *self)
+{
+    for (size_t i = 0; i < self->series_count; i++) {
+        double *points = self->series[i]->points;
+        for (size_t at = 0; at < PROFILE_POINTS; at++)
+            points[at] = 2 * at < PROFILE_POINTS ? points[2 * at] : NAN;
+    }
+    self->point_count /= 2;
+    self->step *= 2;
+}
+
+double profile_sample(Profile *self, Simulation *simulation)
+{
+    if (self->point_count == 0) {
+        double horizon = simulation_clock(simulation).horizon;
+        self->step = FINEST_STEP;
+        while (isfinite(horizon) && self->step * PROFILE_POINTS <= horizon)
+            self->step *= 2;
+    }
+    // Only now is it certain that the run has outgrown its points.
+    if (self->point_count == PROFILE_POINTS)
+        coarsen(self);
+    simulation_gauges(simulation, take_gauge, self);
+    return self->step * (double)++self->point_count;
+}
+
+void profile_write(const Profile *self, EntryWriter *writer)
+{
+    for (size_t i = 0; i < self->series_count; i++) {
+        const Series *series = self->series[i];
+        entry_write(writer, &(Entry){ENTRY_SERIES, buffer_bytes(&series->subject),
+                                     bytes_of_string(series->suffix), .time = self->step});
+        for (size_t at = 0; at < self->point_count; at++)
+            entry_write(writer, &(Entry){ENTRY_POINT, .value = series->points[at]});
+    }
+}
