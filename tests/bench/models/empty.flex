@@ -1,0 +1,1 @@
+result("value", 1) ... Only so that the summary counts the replications.
