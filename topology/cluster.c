@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "common/memory.h"
 #include "common/spelling.h"
@@ -24,7 +25,8 @@ const char *topology_name(Topology topology)
 bool topology_parse(Bytes name, Topology *topology)
 {
     for (size_t i = 0; TOPOLOGY_NAMES[i]; i++) {
-        if (bytes_are(name, TOPOLOGY_NAMES[i])) {
+        if (name.length == strlen(TOPOLOGY_NAMES[i]) &&
+            strncasecmp(name.data, TOPOLOGY_NAMES[i], name.length) == 0) {
             *topology = (Topology)i;
             return true;
         }

@@ -56,7 +56,7 @@ SAVED = {
     "UTF-16 and CRLF": GOOD.replace("\n", "\r\n").encode("utf-16"),
     "no-break spaces": GOOD.replace(" ", "\u00a0"),
     "document marks": f"---\n{GOOD}---\n",
-    "yes": GOOD.replace("true", "Yes"),
+    "capitals": GOOD.replace("true", "Yes").replace("hierarchical", "Hierarchical"),
 }
 
 
