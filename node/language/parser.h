@@ -4,11 +4,22 @@
 #include "common/error.h"
 #include "node/language/tree.h"
 
-// The forms that `syntax` statements have added. They outlast a parse, for `eval` and the REPL.
+// What one parse leaves for the next, in `eval` and the REPL: the forms that `syntax` statements
+// have added, and which files have been imported. A parse that fails changes nothing here, and one
+// for `eval` only reads, so threads may share it.
 typedef struct Forms Forms;
 
 Forms *forms_new(void);
 void forms_destroy(Forms *self);
+
+typedef struct {
+    size_t form_count;
+    size_t import_count;
+} FormsCheckpoint;
+
+// These undo a parse whose tree was refused later.
+FormsCheckpoint forms_checkpoint(const Forms *self);
+void forms_roll_back(Forms *self, FormsCheckpoint checkpoint);
 
 // Appends a file's bytes to `contents`. `path` is the model's own path as given, or an import's
 // path joined to its importer's folder and normalised.

@@ -111,6 +111,9 @@ struct Node {
     // and means a declaration with the same mark or else the top-level name.
     uint32_t mark;
     bool parenthesised;
+    bool step_is_first;     // A range written `a by s to b`, which is its order of evaluation.
+    bool looks_like_vector; // A block written `[x]` in a body's place.
+    bool is_action;         // A block that stands in a grammar rule.
     union {
         Node *first, *left, *condition, *subject, *callee, *target, *from, *on_error;
     };
@@ -129,3 +132,13 @@ struct Node {
 
 Node *node_new(Arena *arena, NodeKind kind, Position at);
 void node_list_add(Arena *arena, NodeList *list, Node *node);
+
+// A node whose `text` is set: a text, a name, a primitive, an attribute or a label.
+Node *node_new_text(Arena *arena, NodeKind kind, Position at, Bytes text);
+
+// A call of the built-in `name`. The arguments end with NULL.
+__attribute__((sentinel)) Node *node_new_primitive_call(Arena *arena, Position at, const char *name,
+                                                        ...);
+
+// Whether it is a name, an index or an attribute.
+bool node_is_place(const Node *self);

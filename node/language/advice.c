@@ -1,0 +1,187 @@
+#include "node/language/advice.h"
+
+#include "common/memory.h"
+#include "node/language/lexer.h"
+
+#define PROCEDURE_ADVICE "a procedure is defined with 'to', as in: to patient(age) [ hold 5 ]"
+#define BODY_ADVICE "a body is one statement, or several in [ ]"
+
+static const struct {
+    const char *word;
+    const char *advice;
+} foreign_words[] = {
+    {"def", "FLEX has no 'def'; " PROCEDURE_ADVICE},
+    {"function", "FLEX has no 'function'; " PROCEDURE_ADVICE},
+    {"yield", "FLEX has no 'yield'; wait with 'hold 5' or 'use doctor for 5', and hand a value "
+              "out of a coroutine with 'leave'"},
+    {"wait", "to wait, write: hold 5"},
+    {"print", "to print, write: Show <- x"},
+    {"Show", "to print, write: Show <- x"},
+    {"elif", "write 'else if' for 'elif'"},
+    {"elseif", "write 'else if' for 'elseif'"},
+    {"lambda", "a procedure value goes in single quotes: ':x. x + 1'"},
+    {"class", "FLEX has no classes; a procedure that ends in 'self' makes an object"},
+    {"var", "a variable is declared with 'new': new x <- 1"},
+    {"let", "a variable is declared with 'new': new x <- 1"},
+    {"global", "top-level names can be assigned in any procedure, with no 'global'"},
+    {"except", "a handler is written: try BODY on error e BODY"},
+    {"catch", "a handler is written: try BODY on error e BODY"},
+    {"raise", "to raise an error, write: fail(\"message\")"},
+    {"assert", "an assertion is a call: assert(x > 0, \"message\")"},
+    {"from", "the library needs no import; another FLEX file is read by: import \"ward.flex\""},
+    {"end", "a body needs no 'end'; " BODY_ADVICE},
+    {"begin", BODY_ADVICE},
+};
+
+// What stands on a line, up to the token at fault.
+typedef struct {
+    Bytes text;
+    Token first;
+    Token previous;
+    Token fault;
+    Token next;
+    bool is_first;           // The fault opens its line.
+    bool after_join;         // A `#` came before it, and no text since.
+    bool in_quote;           // A single quote is open.
+    bool in_plain_quote;     // And it has no parameters.
+    bool in_braces;          // A `{` is open.
+    bool in_call;            // A `(` is open.
+    const char *word_advice; // For the first foreign word.
+} Line;
+
+static const char *advice_for_word(Bytes word)
+{
+    for (size_t i = 0; i < COUNT_OF(foreign_words); i++)
+        if (bytes_are(word, foreign_words[i].word))
+            return foreign_words[i].advice;
+    return NULL;
+}
+
+// Any of the foreign words may also be a variable, which an operator would follow.
+static bool could_follow_keyword(Token word, Token next, Bytes text)
+{
+    if (next.kind == TOKEN_OPEN_PARENTHESIS)
+        return bytes_are(token_spelling(text, word), "function");
+    return next.kind == TOKEN_NAME || next.kind == TOKEN_NUMBER || next.kind == TOKEN_TEXT ||
+           next.kind == TOKEN_COLON || next.kind == TOKEN_NOT;
+}
+
+static void note(Line *line, Token token, Token next)
+{
+    if (token.kind == TOKEN_JOIN || token.kind == TOKEN_TEXT)
+        line->after_join = token.kind == TOKEN_JOIN;
+    if (token.kind == TOKEN_OPEN_BRACE || token.kind == TOKEN_CLOSE_BRACE)
+        line->in_braces = token.kind == TOKEN_OPEN_BRACE;
+    if (token.kind == TOKEN_OPEN_PARENTHESIS || token.kind == TOKEN_CLOSE_PARENTHESIS)
+        line->in_call = token.kind == TOKEN_OPEN_PARENTHESIS;
+    if (token.kind == TOKEN_QUOTE) {
+        line->in_quote = !line->in_quote || next.kind == TOKEN_COLON;
+        line->in_plain_quote = line->in_quote && next.kind != TOKEN_COLON && next.kind != TOKEN_NEW;
+    }
+    if (token.kind == TOKEN_NAME && !line->word_advice && !line->in_plain_quote &&
+        !line->after_join && could_follow_keyword(token, next, line->text))
+        line->word_advice = advice_for_word(token_spelling(line->text, token));
+}
+
+static Line read_line(Position at)
+{
+    Bytes text = at.source->text;
+    uint32_t start = at.offset;
+    while (start > 0 && text.data[start - 1] != '\n')
+        start--;
+    Line line = {.text = text, .first = lexer_first(text, start)};
+    line.fault = line.first;
+    line.next = lexer_next(text, line.fault);
+    while (line.fault.start < at.offset) {
+        note(&line, line.fault, line.next);
+        line.previous = line.fault;
+        line.fault = line.next;
+        line.next = lexer_next(text, line.fault);
+    }
+    line.is_first = line.fault.start == line.first.start;
+    if (line.fault.line_start != start)
+        line.fault.kind = TOKEN_LINE_END;
+    return line;
+}
+
+static const char *advice_for_assignment(const Line *line)
+{
+    bool is_tight =
+        line->next.start == line->fault.end && line->text.data[line->fault.start] == '<';
+    if (line->in_braces)
+        return "braces make a record, as in {age: 40}; " BODY_ADVICE;
+    if (is_tight)
+        return "'<-' assigns; to compare with a negative number, leave a space: x < -1";
+    if (line->in_call)
+        return "an argument is named with a colon, as in f(by: 2), and an assignment is a "
+               "statement of its own";
+    return "an assignment is a statement of its own; to compare, write '='";
+}
+
+static const char *advice_for_colon(const Line *line)
+{
+    if (line->next.starts_line)
+        return "no colon comes before a body, and indenting does not make one; " BODY_ADVICE;
+    if (line->previous.kind == TOKEN_NUMBER)
+        return "a range is written 1 to 10, and a part of a vector slice(v, 2, 5)";
+    return NULL;
+}
+
+static const char *advice_for_token(const Line *line)
+{
+    switch (line->fault.kind) {
+    case TOKEN_JOIN:
+        return "a comment starts with '...'; '#' joins two values, and to carry a line on, it "
+               "goes at that line's end";
+    case TOKEN_ASSIGN:
+        return advice_for_assignment(line);
+    case TOKEN_COLON:
+        return advice_for_colon(line);
+    case TOKEN_EQUAL:
+        return line->in_braces ? "a field is written {age: 40}" : "FLEX assigns with '<-', not '='";
+    case TOKEN_OPEN_BRACE:
+        return "braces make a record; " BODY_ADVICE;
+    case TOKEN_QUOTE:
+        return line->in_quote ? NULL : "text goes in double quotes: \"ward\"";
+    case TOKEN_BAR:
+        return "write 'or' between conditions";
+    case TOKEN_NOT:
+        return line->next.kind == TOKEN_IN ? "write: not (x in y)" : NULL;
+    case TOKEN_COMMA:
+        return line->previous.kind == TOKEN_NUMBER && line->next.start == line->fault.end
+                   ? "a number has no commas: 1_000 or 0.5"
+                   : "several values make a vector: [a, b]";
+    case TOKEN_ELSE:
+        return "an 'else' needs an 'if' just before it, and " BODY_ADVICE;
+    case TOKEN_OTHERWISE:
+        return "'otherwise' follows a 'use', as 'else' follows an 'if', and " BODY_ADVICE;
+    case TOKEN_ON:
+        return "'on' follows the body of a 'try', and " BODY_ADVICE;
+    case TOKEN_STEPS_THROUGH:
+        return "'⇐' stands only at the start of a loop: while x ⇐ v do";
+    case TOKEN_WITH:
+        return line->is_first ? "a resource is held by: use doctor do [ hold 5 ]" : NULL;
+    case TOKEN_AND:
+    case TOKEN_OR:
+    case TOKEN_PLUS:
+    case TOKEN_STAR:
+    case TOKEN_SLASH:
+    case TOKEN_DOT:
+        return line->is_first ? "to carry a line on, end it with the operator" : NULL;
+    default:
+        return NULL;
+    }
+}
+
+const char *advice_for(Position at)
+{
+    Line line = read_line(at);
+    if (line.after_join && line.fault.kind != TOKEN_LINE_END)
+        return "if this is a comment, start it with '...', since '#' joins two values";
+    if (line.word_advice)
+        return line.word_advice;
+    const char *advice = advice_for_token(&line);
+    if (line.in_plain_quote && (!advice || line.fault.kind != TOKEN_ASSIGN))
+        return "single quotes make a procedure, and text goes in double quotes: \"ward\"";
+    return advice;
+}
