@@ -67,7 +67,7 @@ static void build_index(Machine *machine, Native *self, Value shape)
 void bag_store(Machine *machine, Native *self, Value item)
 {
     const Record *indexes = sound_indexes(machine, self);
-    Native *link = link_new(machine, item);
+    Native *link = chain_link_new(machine, item);
     chain_append(value_object(self->fields[BAG_ITEMS]), link);
     self->fields[BAG_COUNT].number++;
     bag_note_change(self);

@@ -18,7 +18,7 @@ Native *chain_new(Machine *machine)
     return head;
 }
 
-Native *link_new(Machine *machine, Value value)
+Native *chain_link_new(Machine *machine, Value value)
 {
     Native *link = native_new(machine, &link_kind, LINK_FIELDS);
     link->fields[LINK_VALUE] = value;
@@ -59,7 +59,7 @@ void index_append(Machine *machine, Record *index, Value key, Native *link)
 
 void index_append_twin(Machine *machine, Record *index, Value key, Native *link)
 {
-    Native *twin = link_new(machine, value_of_object(link));
+    Native *twin = chain_link_new(machine, value_of_object(link));
     index_append(machine, index, key, twin);
     twin->fields[LINK_TWIN] = link->fields[LINK_TWIN];
     link->fields[LINK_TWIN] = value_of_object(twin);

@@ -15,7 +15,7 @@ extern const NativeKind chain_kind;
 Native *chain_new(Machine *machine);
 
 // A member that holds only a value.
-Native *link_new(Machine *machine, Value value);
+Native *chain_link_new(Machine *machine, Value value);
 
 void chain_append(Native *chain, Native *link);
 

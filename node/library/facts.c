@@ -132,7 +132,7 @@ static Value make_fact(Machine *machine, const Value *arguments)
     if (record_find(machine, links, value_of_object(fact)))
         return VALUE_NONE;
 
-    Native *link = link_new(machine, value_of_object(fact));
+    Native *link = chain_link_new(machine, value_of_object(fact));
     chain_append(value_object(store->fields[SHAPE_OPEN]), link);
     record_set(machine, links, value_of_object(fact), value_of_object(link));
     for (unsigned shape = SHAPE_OPEN + 1; shape < SHAPE_EXACT; shape++)
