@@ -147,7 +147,7 @@ static void no_set_of_deaths_strands_a_node_of_a_small_cluster(void **state)
 
 static uint32_t draw_below(unsigned short *seed, uint32_t limit)
 {
-    return (uint32_t)nrand48(seed) % limit;
+    return (uint32_t)(erand48(seed) * limit);
 }
 
 // Any forest, with parents both before and after their sons in the file.

@@ -28,6 +28,8 @@ int main(int argc, char **argv)
     while (pending) {
         Customer *patient = next_event();
         if (patient) {
+            if (!*patient->route)
+                __builtin_unreachable(); // Only a patient with a stop left is ever served.
             release(*patient->route++);
         } else {
             double draw = uniform();

@@ -4,7 +4,7 @@
 int main(int argc, char **argv)
 {
     long left = size_argument(argc, argv);
-    Station server = {.name = "server", .free_servers = 1, .mean_service = 1.0};
+    static Station server = {.name = "server", .free_servers = 1, .mean_service = 1.0};
 
     schedule(exponential(1 / 0.9), NULL);
     while (pending) {
