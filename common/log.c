@@ -7,11 +7,10 @@
 
 #include "common/clock.h"
 #include "common/hash.h"
-#include "common/memory.h"
 
 enum { LINE_BYTES = 2048, COMPLAINT_LIMIT = 64, COMPLAINT_INTERVAL_MS = 60000 };
 
-static const char *const LEVEL_NAMES[] = {"debug", "info", "warning", "error"};
+const char *const LOG_LEVEL_NAMES[] = {"debug", "info", "warning", "error", NULL};
 
 static const char *log_speaker;
 static LogLevel log_least;
@@ -25,17 +24,6 @@ void log_start(const char *speaker, LogLevel least)
 {
     log_speaker = speaker;
     log_least = least;
-}
-
-bool log_level_from_name(const char *name, LogLevel *level)
-{
-    for (size_t i = 0; i < COUNT_OF(LEVEL_NAMES); i++) {
-        if (strcmp(name, LEVEL_NAMES[i]) == 0) {
-            *level = (LogLevel)i;
-            return true;
-        }
-    }
-    return false;
 }
 
 void log_event(LogLevel level, const char *format, ...)
@@ -59,7 +47,7 @@ void log_event(LogLevel level, const char *format, ...)
     char stamp[32];
     strftime(stamp, sizeof stamp, "%FT%T", gmtime_r(&seconds, &calendar));
     fprintf(stderr, "%s.%03uZ %s %s: %s\n", stamp, (unsigned)(now_ms % 1000), log_speaker,
-            LEVEL_NAMES[level], message);
+            LOG_LEVEL_NAMES[level], message);
 }
 
 static bool may_complain(Hash message)

@@ -2,14 +2,13 @@
 // so code that a daemon shares with other commands may log freely.
 #pragma once
 
-#include <stdbool.h>
-
 typedef enum { LOG_DEBUG, LOG_INFO, LOG_WARNING, LOG_ERROR } LogLevel;
 
 // Call it before starting threads. `speaker` is the node's name, and must last.
 void log_start(const char *speaker, LogLevel least);
 
-bool log_level_from_name(const char *name, LogLevel *level);
+// In the order of the levels, and ending in NULL.
+extern const char *const LOG_LEVEL_NAMES[];
 
 // Control characters are replaced, so text from a peer cannot forge a line.
 __attribute__((format(printf, 2, 3))) void log_event(LogLevel level, const char *format, ...);

@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "common/memory.h"
 
@@ -64,6 +65,24 @@ bool endpoint_parse(const Address *address, Endpoint *endpoint)
 bool endpoint_resolve(const Address *address, unsigned turn, Endpoint *endpoint)
 {
     return look_up(address, 0, turn, endpoint);
+}
+
+bool endpoint_is_local(const Address *address)
+{
+    struct addrinfo *found;
+    if (getaddrinfo(address->host, NULL, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &found) !=
+        0)
+        return false;
+    // A socket can be bound only to an address of this host. Nothing is sent.
+    bool is_local = false;
+    for (const struct addrinfo *each = found; each && !is_local; each = each->ai_next) {
+        int probe = socket(each->ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+        is_local = probe >= 0 && bind(probe, each->ai_addr, each->ai_addrlen) == 0;
+        if (probe >= 0)
+            close(probe);
+    }
+    freeaddrinfo(found);
+    return is_local;
 }
 
 struct Lookup {

@@ -17,7 +17,10 @@ bool endpoint_parse(const Address *address, Endpoint *endpoint);
 // counts round to.
 bool endpoint_resolve(const Address *address, unsigned turn, Endpoint *endpoint);
 
-// The same, on a thread of its own.
+// Whether one of the host's addresses is this host's. May wait for a name server.
+bool endpoint_is_local(const Address *address);
+
+// Resolves an address on a thread of its own.
 typedef struct Lookup Lookup;
 
 typedef enum { LOOKUP_PENDING, LOOKUP_FOUND, LOOKUP_FAILED } LookupState;

@@ -15,6 +15,7 @@ enum {
     LINGER_MS = 300,
     SEND_QUEUE_LIMIT = 4096,
     SEND_QUEUE_LIMIT_BYTES = 32 * 1024 * 1024,
+    HELD_LIMIT = 64,
     ROUTE_BYTES = 16,
     REASON_LIMIT_BYTES = 400,
     WATCHED_EVENTS = ZMQ_EVENT_CONNECTED | ZMQ_EVENT_CLOSED | ZMQ_EVENT_DISCONNECTED |
@@ -36,6 +37,8 @@ struct Link {
     Address address;
     Key node_key;
     Lookup *lookup;
+    Parcel *held[HELD_LIMIT]; // Until the lookup ends.
+    size_t held_count;
     WatchedSocket dealer;
     enum { DIALLING, SHAKING_HANDS, ESTABLISHED } stage;
     uint64_t dialled_ms;
@@ -64,6 +67,31 @@ static void parcel_destroy(void *data, void *argument)
     free(parcel);
 }
 
+// Takes the parcel over, whether or not there is a socket to send it on.
+static bool post(Link *self, Parcel *parcel)
+{
+    zmq_msg_t frame;
+    if (!self->dealer.socket || zmq_msg_init_data(&frame, parcel->frame.data, parcel->frame.length,
+                                                  parcel_destroy, parcel) != 0) {
+        parcel_destroy(NULL, parcel);
+        return false;
+    }
+    while (zmq_msg_send(&frame, self->dealer.socket, ZMQ_DONTWAIT) < 0) {
+        if (errno != EINTR) {
+            zmq_msg_close(&frame);
+            return false;
+        }
+    }
+    return true;
+}
+
+static void post_held(Link *self)
+{
+    for (size_t i = 0; i < self->held_count; i++)
+        post(self, self->held[i]);
+    self->held_count = 0;
+}
+
 Link *link_new(Network *network, const Address *address, const Key *node_key)
 {
     Link *self = memory_new(1, sizeof *self);
@@ -81,6 +109,7 @@ void link_destroy(Link *self)
         return;
     watched_socket_close(&self->dealer);
     lookup_destroy(self->lookup);
+    post_held(self);
     backlog_reduce(self->backlog, 1);
     buffer_release(&self->received);
     buffer_release(&self->trouble_text);
@@ -145,6 +174,7 @@ static void finish_lookup(Link *self)
         dial(self, &endpoint);
     else
         fail(self, LINK_UNREACHABLE, "its host name cannot be looked up: %s", endpoint.text);
+    post_held(self);
 }
 
 static void dial_if_due(Link *self)
@@ -200,7 +230,8 @@ bool link_send(Link *self, Message message)
 {
     if (!self->dealer.socket)
         dial_if_due(self);
-    if (!self->dealer.socket || message.body.length > MESSAGE_LIMIT_BYTES ||
+    bool has_way = self->dealer.socket || (self->lookup && self->held_count < HELD_LIMIT);
+    if (!has_way || message.body.length > MESSAGE_LIMIT_BYTES ||
         *self->backlog > SEND_QUEUE_LIMIT_BYTES)
         return false;
 
@@ -208,19 +239,9 @@ bool link_send(Link *self, Message message)
     parcel->backlog = self->backlog;
     envelope_seal(self->network->cluster, message, &parcel->frame);
     *self->backlog += parcel->frame.length;
-
-    zmq_msg_t frame;
-    if (zmq_msg_init_data(&frame, parcel->frame.data, parcel->frame.length, parcel_destroy,
-                          parcel) != 0) {
-        parcel_destroy(NULL, parcel);
-        return false;
-    }
-    while (zmq_msg_send(&frame, self->dealer.socket, ZMQ_DONTWAIT) < 0) {
-        if (errno != EINTR) {
-            zmq_msg_close(&frame);
-            return false;
-        }
-    }
+    if (self->dealer.socket)
+        return post(self, parcel);
+    self->held[self->held_count++] = parcel;
     return true;
 }
 
@@ -280,6 +301,11 @@ size_t link_poll_items(const Link *self, zmq_pollitem_t items[LINK_POLL_ITEMS])
     items[0] = (zmq_pollitem_t){.socket = self->dealer.socket, .events = ZMQ_POLLIN};
     items[1] = (zmq_pollitem_t){.socket = self->dealer.monitor, .events = ZMQ_POLLIN};
     return LINK_POLL_ITEMS;
+}
+
+bool link_is_looking_up(const Link *self)
+{
+    return self->lookup != NULL;
 }
 
 LinkTrouble link_trouble(const Link *self)

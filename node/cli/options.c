@@ -331,8 +331,10 @@ static void print_menu(const Menu *menu)
 {
     const char *gap = *menu->command ? " " : "";
     printf("Usage: flexm %s%sCOMMAND [ARGUMENTS]\n\n%s\n\n", menu->command, gap, menu->about);
-    for (size_t i = 0; i < menu->command_count; i++)
-        printf("  %-12s%s\n", menu->commands[i].name, menu->commands[i].summary);
+    for (size_t i = 0; i < menu->command_count; i++) {
+        if (menu->commands[i].summary)
+            printf("  %-12s%s\n", menu->commands[i].name, menu->commands[i].summary);
+    }
     print_example(menu->example);
     printf("\n'flexm %s%sCOMMAND --help' tells more about each.\n", menu->command, gap);
 }

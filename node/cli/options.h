@@ -69,7 +69,7 @@ __attribute__((format(printf, 2, 3))) Status options_refuse(const char *command,
 typedef struct {
     const char *name;
     Status (*run)(int argc, char **argv);
-    const char *summary;
+    const char *summary; // NULL keeps it off the menu.
 } Command;
 
 typedef struct {

@@ -41,6 +41,17 @@ void grid_add_text(Grid *self, Bytes text)
     add_cell(self, (GridCell){.parts[PART_TEXT] = text});
 }
 
+void grid_add_format(Grid *self, const char *format, ...)
+{
+    Buffer text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_format_list(&text, format, arguments);
+    va_end(arguments);
+    grid_add_text(self, buffer_bytes(&text));
+    buffer_release(&text);
+}
+
 void grid_add_figure(Grid *self, Figure figure)
 {
     size_t whole = strcspn(figure.mean, ".%");

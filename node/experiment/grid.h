@@ -14,6 +14,7 @@ typedef struct {
 } Grid;
 
 void grid_add_text(Grid *self, Bytes text);
+__attribute__((format(printf, 2, 3))) void grid_add_format(Grid *self, const char *format, ...);
 void grid_add_figure(Grid *self, Figure figure);
 
 // Appends an empty line and the table, unless it has only its header. Releases the grid.

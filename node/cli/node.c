@@ -1,0 +1,90 @@
+// flexm node and flexm up: run one node, or all of this host's. flexm worker is a node's child.
+#include <limits.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/memory.h"
+#include "node/cli/cluster_options.h"
+#include "node/cli/commands.h"
+#include "node/daemon/daemon.h"
+#include "node/daemon/supervisor.h"
+#include "node/daemon/worker_process.h"
+
+static Option log_level_option(int *level)
+{
+    return (Option){"log-level", "LEVEL",
+                    "The least to log: debug, info (the default), warning or error",
+                    .choice = level, .choices = LOG_LEVEL_NAMES};
+}
+
+static void announce_readiness(int descriptor)
+{
+    if (write(descriptor, "\n", 1) != 1)
+        log_event(LOG_WARNING, "cannot write to the descriptor given with --ready-fd");
+    close(descriptor);
+}
+
+Status command_node(int argc, char **argv)
+{
+    DaemonOptions flags = {0};
+    int level = LOG_INFO;
+    int64_t ready = 0;
+    const Option options[] = {
+        cluster_option(&flags.cluster_file),
+        {"name", "NAME", "Which of the file's nodes this is", .text = &flags.name,
+         .required = true},
+        {"key", "FILE", "The node's secret key (keys/NAME.key beside the cluster's file)",
+         .text = &flags.key_file},
+        log_level_option(&level),
+        {"ready-fd", "N", "Once listening, write a line to this descriptor and close it",
+         .integer = &ready, .low = 3, .high = INT_MAX},
+    };
+    const Usage usage = {"node",
+                         "Runs one node in the foreground. SIGHUP rereads the cluster's file;\n"
+                         "SIGTERM or Ctrl-C hands the node's work back and stops it.",
+                         "flexm node --cluster lab/cluster.yaml --name n1", options,
+                         COUNT_OF(options)};
+    Status status;
+    if (!options_parse(&usage, argc, argv, &status))
+        return status;
+
+    prctl(PR_SET_NAME, "flexm"); // Started by `flexm up`, it would be listed as "exe".
+    log_start(flags.name, (LogLevel)level);
+    Error error;
+    Daemon *daemon = daemon_new(&flags, &error);
+    if (!daemon)
+        return error_print(&error);
+    if (ready)
+        announce_readiness((int)ready);
+    status = daemon_run(daemon);
+    daemon_destroy(daemon);
+    return status;
+}
+
+Status command_up(int argc, char **argv)
+{
+    const char *cluster_file = NULL;
+    int level = LOG_INFO;
+    const Option options[] = {cluster_option(&cluster_file), log_level_option(&level)};
+    const Usage usage = {"up",
+                         "Runs every node whose address is this host's, until Ctrl-C. SIGHUP has\n"
+                         "them reread the cluster's file, and starts any that are not running.",
+                         "flexm up --cluster lab/cluster.yaml", options, COUNT_OF(options)};
+    Status status;
+    if (!options_parse(&usage, argc, argv, &status))
+        return status;
+    log_start("up", (LogLevel)level);
+    return supervisor_run(cluster_file, LOG_LEVEL_NAMES[level]);
+}
+
+Status command_worker(int argc, char **argv)
+{
+    const Usage usage = {"worker", "Runs tasks for the node that started it.",
+                         "flexm node --cluster lab/cluster.yaml --name n1", NULL, 0};
+    Status status;
+    if (!options_parse(&usage, argc, argv, &status))
+        return status;
+    Error error;
+    return worker_process_serve(&error) ? STATUS_DONE : error_print(&error);
+}

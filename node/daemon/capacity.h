@@ -1,0 +1,18 @@
+// How much of this host the process may use, given its affinity mask and its control groups.
+#pragma once
+
+#include <stdint.h>
+
+// At least 1.
+unsigned capacity_processors(void);
+
+uint64_t capacity_memory_bytes(void);
+
+// Each is infinite where no group sets a limit.
+typedef struct {
+    double processors;
+    double memory_bytes;
+} GroupLimits;
+
+// `membership` is a file like /proc/self/cgroup, and `mount` a folder like /sys/fs/cgroup.
+GroupLimits capacity_group_limits(const char *membership, const char *mount);

@@ -1,0 +1,213 @@
+#include <signal.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/memory.h"
+#include "common/version.h"
+#include "node/daemon/capacity.h"
+#include "node/daemon/daemon_parts.h"
+#include "node/daemon/seed.h"
+#include "node/daemon/signals.h"
+#include "node/daemon/waiting.h"
+#include "tertiary-store/rocks_disk.h"
+#include "topology/cluster_file.h"
+#include "topology/keyring.h"
+
+enum {
+    LONGEST_SLEEP_MS = 1000,
+    TEND_INTERVAL_MS = 100,
+    ARRIVALS_PER_TURN = 256, // So that a flood cannot keep the loop from its workers and timers.
+    DEFAULT_MEMORY_PERCENT = 75,
+};
+
+// The places of the poll items.
+enum { POLL_SIGNALS = LISTENER_POLL_ITEMS, POLL_DISK, POLL_CREW };
+
+// Each link and each worker takes a few descriptors, and the usual soft limit is only 1024.
+static void raise_descriptor_limit(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+static bool open_network(Daemon *self, NodeIndex node, const char *key_file, Error *error)
+{
+    KeyPair keys;
+    if (!keyring_read_node(self->cluster, node, key_file, &keys, error))
+        return false;
+    self->network = network_new(self->cluster->name, &keys);
+    sodium_memzero(&keys, sizeof keys);
+    self->peers = peers_new(self->network, self->cluster);
+    self->listener = listener_new(self->network, &self->cluster->nodes[node].listen,
+                                  daemon_find_caller, self, error);
+    return self->listener != NULL;
+}
+
+static void log_for_store(void *context, const char *line)
+{
+    (void)context;
+    log_event(LOG_INFO, "%s", line);
+}
+
+static bool open_store(Daemon *self, Error *error)
+{
+    const StoreOptions options = {.name = self->name,
+                                  .send = daemon_send_for_store,
+                                  .log = log_for_store,
+                                  .context = self,
+                                  .seed = fresh_seed(),
+                                  .now_ms = clock_now_ms(),
+                                  .wall_ms = clock_calendar_ms()};
+    self->store = store_new(&options);
+    return daemon_configure_store(self, error);
+}
+
+static void start_scheduling(Daemon *self, const ClusterNode *node)
+{
+    self->worker_count =
+        node->workers == WORKERS_AUTOMATIC ? capacity_processors() : (unsigned)node->workers;
+    self->memory_limit_bytes = node->memory_bytes
+                                   ? node->memory_bytes
+                                   : capacity_memory_bytes() / 100 * DEFAULT_MEMORY_PERCENT;
+    self->crew = crew_new(self->worker_count);
+    const SchedulerOptions options = {.cluster = self->cluster,
+                                      .name = self->name,
+                                      .store = self->store,
+                                      .workers = self->worker_count,
+                                      .memory_bytes = self->memory_limit_bytes,
+                                      .seed = fresh_seed(),
+                                      .calendar_ms = clock_calendar_ms(),
+                                      .host = daemon_scheduler_host(self)};
+    self->scheduler = scheduler_new(&options, clock_now_ms());
+}
+
+static bool start(Daemon *self, const char *key_file, Error *error)
+{
+    self->signals = signals_open(error);
+    if (self->signals < 0)
+        return false;
+    raise_descriptor_limit();
+    self->cluster = cluster_file_read(self->cluster_file, error);
+    NodeIndex index;
+    // The port comes before the disk: its error is the clearer one when the node already runs.
+    if (!self->cluster || !cluster_require_node(self->cluster, self->name, &index, error) ||
+        !open_network(self, index, key_file, error) || !open_store(self, error))
+        return false;
+
+    const ClusterNode *node = &self->cluster->nodes[index];
+    start_scheduling(self, node);
+    log_event(LOG_INFO, "listening on %s in the %s cluster '%s', with %u worker%s (flexm %s)",
+              address_text(&node->listen).text, topology_name(self->cluster->topology),
+              self->cluster->name, self->worker_count, self->worker_count == 1 ? "" : "s",
+              FLEX_VERSION);
+    return true;
+}
+
+Daemon *daemon_new(const DaemonOptions *options, Error *error)
+{
+    Daemon *self = memory_new(1, sizeof *self);
+    self->cluster_file = options->cluster_file;
+    self->name = options->name;
+    self->started_ms = clock_now_ms();
+    if (start(self, options->key_file, error))
+        return self;
+    daemon_destroy(self);
+    return NULL;
+}
+
+void daemon_destroy(Daemon *self)
+{
+    crew_destroy(self->crew);
+    if (self->store)
+        store_destroy(self->store);
+    if (self->scheduler)
+        scheduler_destroy(self->scheduler);
+    if (self->disk)
+        rocks_disk_close(self->disk);
+    visitors_release(&self->visitors);
+    peers_destroy(self->peers);
+    listener_destroy(self->listener);
+    network_destroy(self->network);
+    cluster_destroy(self->cluster);
+    if (self->signals >= 0)
+        close(self->signals);
+    free(self);
+}
+
+void daemon_leave(Daemon *self, Status exit_status)
+{
+    if (self->is_leaving)
+        return;
+    log_event(LOG_INFO, "handing back its work");
+    self->is_leaving = true;
+    self->exit_status = exit_status;
+    scheduler_leave(self->scheduler, clock_now_ms());
+}
+
+static void obey_signals(Daemon *self)
+{
+    for (int number; (number = signals_next(self->signals));) {
+        if (number == SIGHUP && !self->is_leaving)
+            daemon_reload(self);
+        else if (number == SIGINT || number == SIGTERM)
+            daemon_leave(self, signals_status(number));
+    }
+}
+
+static void wait_for_events(Daemon *self, zmq_pollitem_t *items)
+{
+    listener_poll_items(self->listener, items);
+    items[POLL_SIGNALS] = (zmq_pollitem_t){.fd = self->signals, .events = ZMQ_POLLIN};
+    items[POLL_DISK] = (zmq_pollitem_t){.fd = self->disk ? rocks_disk_descriptor(self->disk) : -1,
+                                        .events = ZMQ_POLLIN};
+    crew_poll_items(self->crew, items + POLL_CREW);
+    uint64_t deadline_ms =
+        earlier(scheduler_deadline_ms(self->scheduler), store_wake_ms(self->store));
+    deadline_ms = earlier(deadline_ms, clock_now_ms() + LONGEST_SLEEP_MS);
+    zmq_poll(items, POLL_CREW + (int)self->worker_count, timeout_until(deadline_ms));
+}
+
+// Messages come before timers, so that a node that was held up hears from its peers before it
+// judges them by their silence.
+static void handle_events(Daemon *self, const zmq_pollitem_t *items)
+{
+    crew_attend(self->crew, items + POLL_CREW, self->scheduler);
+    listener_answer_door(self->listener, items);
+    Arrival arrival;
+    for (int i = 0; i < ARRIVALS_PER_TURN && listener_receive(self->listener, &arrival); i++)
+        daemon_dispatch(self, &arrival);
+    if (items[POLL_SIGNALS].revents)
+        obey_signals(self);
+
+    uint64_t now_ms = clock_now_ms();
+    if (now_ms >= self->tend_links_at_ms) {
+        daemon_tend_links(self);
+        self->tend_links_at_ms = now_ms + TEND_INTERVAL_MS;
+    }
+    if (now_ms >= scheduler_deadline_ms(self->scheduler))
+        scheduler_tick(self->scheduler, now_ms);
+    store_advance(self->store, now_ms);
+}
+
+Status daemon_run(Daemon *self)
+{
+    zmq_pollitem_t *items = memory_new(POLL_CREW + self->worker_count, sizeof *items);
+    while (!self->is_leaving || !scheduler_has_left(self->scheduler)) {
+        wait_for_events(self, items);
+        handle_events(self, items);
+    }
+    free(items);
+    // Its farewells may still be on their way out.
+    for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
+        if (peers_link(self->peers, node))
+            link_linger(peers_link(self->peers, node));
+    }
+    log_event(LOG_INFO, "stopped");
+    return self->exit_status;
+}
