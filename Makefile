@@ -28,7 +28,7 @@ COMPILER := $(if $(filter fuzz,$(VARIANT)),clang,$(CC))
 
 # Contracting a multiply and an add would make results differ between processors.
 LANGUAGE_FLAGS := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -ffp-contract=off -pthread -I. \
-	-isystem $(BUILD)/generated $(shell pkg-config --silence-errors --cflags $(PACKAGES))
+	-isystem $(BUILD)/generated $(shell pkg-config --cflags $(PACKAGES) 2>/dev/null)
 COMPILE := $(COMPILER) $(LANGUAGE_FLAGS) $(if $(CI),-Werror) $(SANITIZE_$(VARIANT)) $(CPPFLAGS) \
 	$(CFLAGS)
 
@@ -42,7 +42,7 @@ $(BUILD)/objects/node/machine/%.o: private FILE_FLAGS += $(MACHINE_FLAGS) $(MACH
 LINK_FLAGS_asan := -static-libasan -static-libubsan
 LINK := $(COMPILER) $(SANITIZE_$(VARIANT)) $(CFLAGS) -Wl,--as-needed $(LINK_FLAGS_$(VARIANT)) \
 	$(LDFLAGS)
-LIBRARIES := $(shell pkg-config --silence-errors --libs $(PACKAGES)) -lrocksdb -lcsv -lunistring \
+LIBRARIES := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lrocksdb -lcsv -lunistring \
 	-lm -pthread
 
 # Files
@@ -90,7 +90,7 @@ test-programs: $(BUILD)/flexm $(TEST_PROGRAMS)
 	@:
 
 $(BUILD)/compile.txt: always
-	@pkg-config --exists $(PACKAGES) || \
+	@pkg-config --exists $(PACKAGES) 2>/dev/null || \
 		{ echo "A library is missing; 'make packages' installs what the build needs." >&2; exit 1; }
 	$(call record,$(COMPILE) $(MACHINE_FLAGS) $(MACHINE_FLAGS_$(VARIANT)))
 
@@ -169,7 +169,7 @@ demo: packages ## run the hospital on three nodes on this host
 test: ## run the tests, or those that pytest's arguments in TESTS choose
 	@.ci/install-packages build test
 	@$(MAKE) $(ON_ALL_CORES) test-programs build/python/test.txt
-	@FLEXM=$(CURDIR)/$(BUILD)/flexm build/python/bin/pytest --numprocesses=$(CORES) $(TESTS)
+	@FLEXM=$(BUILD)/flexm build/python/bin/pytest --numprocesses=$(CORES) $(TESTS)
 
 bench: ## measure speed and memory beside other tools: all rows, or those in ROWS
 	@.ci/install-packages build bench
