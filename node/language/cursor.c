@@ -180,7 +180,7 @@ Node *parser_take_name(Parser *self, const char *wanted)
 Node *parser_take_text(Parser *self)
 {
     Buffer text = {0};
-    token_append_text(self->cursor.source->text, self->cursor.token, &text);
+    token_append_text(parser_spelling(self, self->cursor.token), &text);
     Node *node = parser_take_node(self, NODE_TEXT);
     node->text = arena_copy(self->arena, buffer_bytes(&text));
     buffer_release(&text);

@@ -183,19 +183,24 @@ static bool is_digit(char byte)
     return byte >= '0' && byte <= '9';
 }
 
-static bool starts_name(ucs4_t character)
+bool lexer_starts_name(uint32_t character)
 {
     return character == '_' || uc_is_general_category_withtable(character, UC_CATEGORY_MASK_L);
 }
 
 // Many alphabets need combining marks to spell a word.
-static size_t skip_name(Bytes text, size_t offset)
+bool lexer_continues_name(uint32_t character)
 {
     const uint32_t allowed = UC_CATEGORY_MASK_L | UC_CATEGORY_MASK_M | UC_CATEGORY_MASK_Nd;
+    return character == '_' || uc_is_general_category_withtable(character, allowed);
+}
+
+static size_t skip_name(Bytes text, size_t offset)
+{
     for (;;) {
         ucs4_t character;
         size_t length = read_character(text, offset, &character);
-        if (character != '_' && !uc_is_general_category_withtable(character, allowed))
+        if (!lexer_continues_name(character))
             return offset;
         offset += length;
     }
@@ -316,7 +321,7 @@ Token lexer_next(Bytes text, Token previous)
         return scan_text(text, token);
     ucs4_t character;
     read_character(text, token.start, &character);
-    return starts_name(character) ? scan_word(text, token) : scan_symbol(text, token);
+    return lexer_starts_name(character) ? scan_word(text, token) : scan_symbol(text, token);
 }
 
 Token lexer_first(Bytes text, uint32_t line_start)
@@ -324,27 +329,27 @@ Token lexer_first(Bytes text, uint32_t line_start)
     return lexer_next(text, (Token){.end = line_start, .line_start = line_start});
 }
 
-double token_number(Bytes text, Token token)
+double token_number(Bytes spelling)
 {
     Buffer digits = {0};
-    for (size_t i = token.start; i < token.end; i++)
-        if (text.data[i] != '_')
-            buffer_append_byte(&digits, text.data[i]);
+    for (size_t i = 0; i < spelling.length; i++)
+        if (spelling.data[i] != '_')
+            buffer_append_byte(&digits, spelling.data[i]);
     double number = strtod(buffer_string(&digits), NULL);
     buffer_release(&digits);
     return number;
 }
 
-void token_append_text(Bytes text, Token token, Buffer *out)
+void token_append_text(Bytes spelling, Buffer *out)
 {
-    for (size_t i = token.start + 1; i + 1 < token.end; i++) {
-        bool is_escaped = text.data[i] == '\\' || text.data[i] == '"';
+    for (size_t i = 1; i + 1 < spelling.length; i++) {
+        bool is_escaped = spelling.data[i] == '\\' || spelling.data[i] == '"';
         i += is_escaped;
-        if (is_escaped && text.data[i] == 'n')
+        if (is_escaped && spelling.data[i] == 'n')
             buffer_append_byte(out, '\n');
-        else if (is_escaped && text.data[i] == 't')
+        else if (is_escaped && spelling.data[i] == 't')
             buffer_append_byte(out, '\t');
         else
-            buffer_append_byte(out, text.data[i]);
+            buffer_append_byte(out, spelling.data[i]);
     }
 }

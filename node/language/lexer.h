@@ -9,10 +9,11 @@
 
 #define RESERVED_WORDS(X)                                                                         \
     X(ACT, "act")                                                                                 \
-    X(AND, "and") X(BREAK, "break") X(BY, "by") X(CONTINUE, "continue") X(CURRENT, "current")     \
-        X(DO, "do") X(ELSE, "else") X(EVERY, "every") X(FALSE, "false") X(FOR, "for")             \
-            X(HOLD, "hold") X(IF, "if") X(IN, "in") X(IS, "is") X(LEAVE, "leave") X(MOD, "mod")   \
-                X(NEW, "new") X(NONE, "none") X(NOT, "not") X(NOW, "now") X(ON, "on") X(OR, "or") \
+    X(AND, "and")                                                                                 \
+    X(BREAK, "break") X(BY, "by") X(CONTINUE, "continue") X(CURRENT, "current") X(DO, "do")       \
+        X(ELSE, "else") X(EVERY, "every") X(FALSE, "false") X(FOR, "for") X(HOLD, "hold")         \
+            X(IF, "if") X(IN, "in") X(IS, "is") X(LEAVE, "leave") X(MOD, "mod") X(NEW, "new")     \
+                X(NONE, "none") X(NOT, "not") X(NOW, "now") X(ON, "on") X(OR, "or")               \
                     X(OTHERWISE, "otherwise") X(PARAM, "param") X(RETURN, "return")               \
                         X(SELF, "self") X(THEN, "then") X(TO, "to") X(TRUE, "true") X(TRY, "try") \
                             X(UNTIL, "until") X(USE, "use") X(WHEN, "when") X(WHILE, "while")     \
@@ -83,11 +84,14 @@ Token lexer_first(Bytes text, uint32_t line_start);
 // The length in bytes of the space, tab or the like at `offset`, or 0. A line end is not one.
 size_t lexer_space(Bytes text, size_t offset);
 
+bool lexer_starts_name(uint32_t character);
+bool lexer_continues_name(uint32_t character);
+
 static inline Bytes token_spelling(Bytes text, Token token)
 {
     return (Bytes){text.data + token.start, token.end - token.start};
 }
 
-// What a TOKEN_NUMBER or a TOKEN_TEXT stands for.
-double token_number(Bytes text, Token token);
-void token_append_text(Bytes text, Token token, Buffer *out);
+// What the spelling of a TOKEN_NUMBER or a TOKEN_TEXT stands for.
+double token_number(Bytes spelling);
+void token_append_text(Bytes spelling, Buffer *out);

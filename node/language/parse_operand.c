@@ -5,7 +5,7 @@
 
 static Node *parse_number(Parser *self)
 {
-    double number = token_number(self->cursor.source->text, self->cursor.token);
+    double number = token_number(parser_spelling(self, self->cursor.token));
     if (isinf(number))
         parser_fail(self, parser_here(self),
                     "this number is too large; the largest is about 1.8e308, and then 'infinity'");

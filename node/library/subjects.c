@@ -10,6 +10,7 @@
     X(basics) \
     X(facts) \
     X(segments) \
+    X(grammars) \
     X(numbers) \
     X(chance) \
     X(chance_data) \
