@@ -41,6 +41,9 @@ struct Disk {
     // True when what room is left must be kept for deletions and the disk's own housekeeping.
     bool (*is_full)(Disk *self);
 
+    // Starts, in the background, to give the room of erased rows back to the file system.
+    void (*reclaim)(Disk *self);
+
     // As a crash and a restart would. Until it succeeds, nothing else may be called.
     bool (*reopen)(Disk *self, Error *error);
 };

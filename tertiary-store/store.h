@@ -12,12 +12,11 @@
 
 enum {
     STORE_KEY_LIMIT_BYTES = 1024,
-    STORE_VALUE_LIMIT_BYTES = 1024 * 1024,
+    STORE_VALUE_LIMIT_BYTES = 1280 * 1024,
     STORE_BLOB_LIMIT_BYTES = 1024 * 1024 * 1024,
     STORE_REACH_LIMIT = 4096, // Blobs that one record may reach.
     STORE_MESSAGE_LIMIT_BYTES = 2 * 1024 * 1024,
     STORE_MEMBER_LIMIT = 9,
-    STORE_NAME_LIMIT_BYTES = 255,
 };
 
 typedef struct Store Store;
@@ -76,7 +75,7 @@ typedef enum {
     STORE_OK,
     STORE_MISSING,     // No such record or blob.
     STORE_DELETED,     // The key, or a path above it, has been deleted.
-    STORE_UNAVAILABLE, // No majority, found in about 3 s. A write may yet take effect. Try again.
+    STORE_UNAVAILABLE, // No majority, found in about 2 s. A write may yet take effect. Try again.
     STORE_BUSY,        // Too much is open: 65,536 requests or 64 MiB of records. Try again.
     STORE_INVALID,     // A bad key, or past a limit.
     STORE_DAMAGED,     // A blob is incomplete or does not match its hash.
@@ -163,6 +162,6 @@ StoreHealth store_health(const Store *self);
 
 // Upkeep
 
-// Serves one request from `flexm store` (see upkeep_client.h). The reply's `blob` is the answer to
-// send back, whatever its status, unless that is STORE_CLOSED.
+// Serves one request from `flexm store` (an Upkeep of proto/store.proto). The reply's `blob` is the
+// answer to send back, whatever its status, unless that is STORE_CLOSED.
 void store_serve(Store *self, Bytes request, StoreCallback *done, void *context);

@@ -1,0 +1,12 @@
+// The requests of store.h pass through here, to be checked and counted against the limits.
+#pragma once
+
+#include "tertiary-store/core.h"
+
+typedef struct Admission {
+    size_t request_count;
+    size_t record_bytes;
+    size_t blob_count;
+    size_t blob_bytes;
+    size_t upkeep_count;
+} Admission;

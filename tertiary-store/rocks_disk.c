@@ -1,0 +1,385 @@
+// Writes go to RocksDB's memory and never wait. The sync thread then writes out the log and syncs
+// it, so that one sync covers all that arrived during the one before.
+#include "tertiary-store/rocks_disk.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <rocksdb/c.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "common/file.h"
+#include "common/memory.h"
+
+enum {
+    FORMAT_VERSION = 1,
+    FORMAT_FILE_LIMIT_BYTES = 4096,
+    RESERVE_BYTES = 64 * 1024 * 1024, // Enough to flush every write buffer, and to compact.
+};
+
+static const char FORMAT_WORDS[] = "FLEX tertiary store, format ";
+
+// RocksDB's defaults suit a server that does nothing else; these suit a laptop. A damaged log must
+// stop the opening, because the default is to drop what follows the damage without a word.
+static const char ROCKS_OPTIONS[] =
+    "create_if_missing=true;manual_wal_flush=true;wal_recovery_mode=kTolerateCorruptedTailRecords;"
+    "allow_fallocate=false;manifest_preallocation_size=0;max_manifest_file_size=4M;"
+    "write_buffer_size=4M;max_write_buffer_number=4;arena_block_size=512K;"
+    "memtable_prefix_bloom_size_ratio=0.02;memtable_whole_key_filtering=true;"
+    "target_file_size_base=16M;max_bytes_for_level_base=64M;compression=kLZ4Compression;"
+    "level_compaction_dynamic_level_bytes=true;"
+    "max_open_files=128;max_file_opening_threads=1;avoid_unnecessary_blocking_io=true;"
+    "info_log_level=WARN_LEVEL;keep_log_file_num=1;max_log_file_size=1M;"
+    "stats_dump_period_sec=0;stats_persist_period_sec=0;"
+    "block_based_table_factory={block_cache=2M;block_size=16K;filter_policy=bloomfilter:10:false}";
+
+typedef enum { SYNC_IDLE, SYNC_RUNNING, SYNC_ENDED, SYNC_QUIT } SyncState;
+
+typedef struct {
+    Disk disk;
+    Buffer path;
+    rocksdb_t *database;
+    rocksdb_readoptions_t *reading;
+    rocksdb_writeoptions_t *writing;
+    rocksdb_writebatch_t *batch;
+
+    int descriptor;
+    pthread_t syncer;
+    pthread_mutex_t lock; // Guards the next two.
+    SyncState sync;
+    char *sync_failure;
+    pthread_cond_t sync_changed;
+
+    pthread_t reclaimer;
+    bool has_reclaimer;
+    atomic_bool is_reclaiming;
+} RocksDisk;
+
+static DiskResult result_of(char *failure, Error *error)
+{
+    if (!failure)
+        return DISK_OK;
+    error_format(error, STATUS_CLUSTER, "%s", failure);
+    rocksdb_free(failure);
+    return DISK_FAILED;
+}
+
+static DiskResult get_row(Disk *disk, Bytes key, Buffer *value, Error *error)
+{
+    RocksDisk *self = (RocksDisk *)disk;
+    char *failure = NULL;
+    rocksdb_pinnableslice_t *found =
+        rocksdb_get_pinned(self->database, self->reading, key.data, key.length, &failure);
+    if (!found)
+        return failure ? result_of(failure, error) : DISK_MISSING;
+    size_t length;
+    const char *data = rocksdb_pinnableslice_value(found, &length);
+    buffer_truncate(value, 0);
+    buffer_append(value, data, length);
+    rocksdb_pinnableslice_destroy(found);
+    return DISK_OK;
+}
+
+static DiskResult scan_rows(Disk *disk, Bytes from, Bytes to, DiskVisitor *visit, void *context,
+                            Error *error)
+{
+    RocksDisk *self = (RocksDisk *)disk;
+    rocksdb_readoptions_t *options = rocksdb_readoptions_create();
+    rocksdb_readoptions_set_iterate_upper_bound(options, to.data, to.length);
+    rocksdb_iterator_t *rows = rocksdb_create_iterator(self->database, options);
+    for (rocksdb_iter_seek(rows, from.data, from.length); rocksdb_iter_valid(rows);
+         rocksdb_iter_next(rows)) {
+        Bytes key;
+        Bytes value;
+        key.data = rocksdb_iter_key(rows, &key.length);
+        value.data = rocksdb_iter_value(rows, &value.length);
+        if (!visit(context, key, value))
+            break;
+    }
+    char *failure = NULL;
+    rocksdb_iter_get_error(rows, &failure);
+    rocksdb_iter_destroy(rows);
+    rocksdb_readoptions_destroy(options);
+    return result_of(failure, error);
+}
+
+static DiskResult write_rows(Disk *disk, const DiskChange *changes, size_t count, Error *error)
+{
+    RocksDisk *self = (RocksDisk *)disk;
+    rocksdb_writebatch_clear(self->batch);
+    for (const DiskChange *change = changes; change < changes + count; change++) {
+        if (change->erases)
+            rocksdb_writebatch_delete(self->batch, change->key.data, change->key.length);
+        else
+            rocksdb_writebatch_put(self->batch, change->key.data, change->key.length,
+                                   change->value.data ? change->value.data : "",
+                                   change->value.length);
+    }
+    char *failure = NULL;
+    rocksdb_write(self->database, self->writing, self->batch, &failure);
+    if (failure && strstr(failure, "Write stall")) {
+        rocksdb_free(failure);
+        return DISK_BUSY;
+    }
+    return result_of(failure, error);
+}
+
+// Signals are the business of the program's main thread. RocksDB's own threads inherit the mask.
+static sigset_t block_signals(void)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    return before;
+}
+
+static bool start_thread(pthread_t *thread, void *(*run)(void *), RocksDisk *self)
+{
+    sigset_t before = block_signals();
+    bool is_started = pthread_create(thread, NULL, run, self) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return is_started;
+}
+
+static void *run_syncer(void *context)
+{
+    RocksDisk *self = context;
+    pthread_mutex_lock(&self->lock);
+    while (self->sync != SYNC_QUIT) {
+        if (self->sync != SYNC_RUNNING) {
+            pthread_cond_wait(&self->sync_changed, &self->lock);
+            continue;
+        }
+        pthread_mutex_unlock(&self->lock);
+        char *failure = NULL;
+        rocksdb_flush_wal(self->database, true, &failure);
+        pthread_mutex_lock(&self->lock);
+        self->sync_failure = failure;
+        self->sync = SYNC_ENDED;
+        eventfd_write(self->descriptor, 1);
+        pthread_cond_broadcast(&self->sync_changed);
+    }
+    pthread_mutex_unlock(&self->lock);
+    return NULL;
+}
+
+static void tell_syncer(RocksDisk *self, SyncState state)
+{
+    pthread_mutex_lock(&self->lock);
+    self->sync = state;
+    pthread_cond_broadcast(&self->sync_changed);
+    pthread_mutex_unlock(&self->lock);
+}
+
+static void start_sync(Disk *disk)
+{
+    tell_syncer((RocksDisk *)disk, SYNC_RUNNING);
+}
+
+static DiskResult poll_sync(Disk *disk, Error *error)
+{
+    RocksDisk *self = (RocksDisk *)disk;
+    pthread_mutex_lock(&self->lock);
+    DiskResult result = self->sync == SYNC_RUNNING ? DISK_BUSY : DISK_OK;
+    if (self->sync == SYNC_ENDED) {
+        eventfd_t count;
+        eventfd_read(self->descriptor, &count);
+        result = result_of(self->sync_failure, error);
+        self->sync_failure = NULL;
+        self->sync = SYNC_IDLE;
+    }
+    pthread_mutex_unlock(&self->lock);
+    return result;
+}
+
+static bool is_full(Disk *disk)
+{
+    struct statvfs room;
+    return statvfs(((RocksDisk *)disk)->path.data, &room) == 0 && room.f_blocks > 0 &&
+           (uint64_t)room.f_bavail * room.f_frsize < RESERVE_BYTES;
+}
+
+static void *run_reclaimer(void *context)
+{
+    RocksDisk *self = context;
+    rocksdb_compact_range(self->database, NULL, 0, NULL, 0);
+    self->is_reclaiming = false;
+    return NULL;
+}
+
+static void join_reclaimer(RocksDisk *self)
+{
+    if (self->has_reclaimer)
+        pthread_join(self->reclaimer, NULL);
+    self->has_reclaimer = false;
+}
+
+static void reclaim(Disk *disk)
+{
+    RocksDisk *self = (RocksDisk *)disk;
+    if (self->is_reclaiming)
+        return;
+    join_reclaimer(self);
+    self->is_reclaiming = true;
+    self->has_reclaimer = start_thread(&self->reclaimer, run_reclaimer, self);
+    if (!self->has_reclaimer)
+        self->is_reclaiming = false;
+}
+
+static void close_database(RocksDisk *self)
+{
+    if (!self->database)
+        return;
+    pthread_mutex_lock(&self->lock);
+    while (self->sync == SYNC_RUNNING)
+        pthread_cond_wait(&self->sync_changed, &self->lock);
+    pthread_mutex_unlock(&self->lock);
+    Error ignored;
+    poll_sync(&self->disk, &ignored);
+    rocksdb_cancel_all_background_work(self->database, true);
+    join_reclaimer(self);
+    rocksdb_close(self->database);
+    self->database = NULL;
+}
+
+static bool reopen(Disk *disk, Error *error)
+{
+    RocksDisk *self = (RocksDisk *)disk;
+    close_database(self);
+    rocksdb_options_t *defaults = rocksdb_options_create();
+    rocksdb_options_t *options = rocksdb_options_create();
+    char *failure = NULL;
+    sigset_t before = block_signals();
+    rocksdb_get_options_from_string(defaults, ROCKS_OPTIONS, options, &failure);
+    if (!failure)
+        self->database = rocksdb_open(options, self->path.data, &failure);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    rocksdb_options_destroy(defaults);
+    rocksdb_options_destroy(options);
+    return result_of(failure, error) == DISK_OK;
+}
+
+static bool has_file(const char *folder, const char *name)
+{
+    Buffer path = {0};
+    buffer_format(&path, "%s/%s", folder, name);
+    bool is_there = access(path.data, F_OK) == 0;
+    buffer_release(&path);
+    return is_there;
+}
+
+bool rocks_disk_exists(const char *folder)
+{
+    return has_file(folder, "format") || has_file(folder, "rocksdb");
+}
+
+static bool check_format(const char *path, const char *text, Error *error)
+{
+    bool has_words = strncmp(text, FORMAT_WORDS, strlen(FORMAT_WORDS)) == 0;
+    unsigned long version = has_words ? strtoul(text + strlen(FORMAT_WORDS), NULL, 10) : 0;
+    if (version == 0)
+        return error_set(error, STATUS_CLUSTER, "%s does not name a format of the store", path);
+    if (version > FORMAT_VERSION)
+        return error_set(error, STATUS_CLUSTER,
+                         "%s: the store has format %lu, and this flexm knows formats up to %d; "
+                         "it is untouched, and needs a newer flexm",
+                         path, version, FORMAT_VERSION);
+    return true;
+}
+
+// The format is in a file of its own, because merely opening RocksDB rewrites some of its files.
+static bool prepare_folder(const char *folder, Error *error)
+{
+    Buffer path = {0};
+    Buffer text = {0};
+    buffer_format(&path, "%s/format", folder);
+    bool is_ready;
+    if (rocks_disk_exists(folder)) {
+        is_ready = file_read(path.data, FORMAT_FILE_LIMIT_BYTES, &text, error) &&
+                   check_format(path.data, buffer_string(&text), error);
+    } else {
+        buffer_format(&text, "%s%d\n", FORMAT_WORDS, FORMAT_VERSION);
+        is_ready =
+            folder_make(folder, error) && file_write(path.data, buffer_bytes(&text), 0666, error);
+    }
+    buffer_release(&path);
+    buffer_release(&text);
+    return is_ready;
+}
+
+static void explain_opening(const char *folder, Error *error)
+{
+    if (strcasestr(error->message, "while lock file") || strstr(error->message, "lock hold"))
+        error_format(error, STATUS_CLUSTER, "the store in %s is in use by another flexm", folder);
+    else if (strstr(error->message, "Corruption"))
+        error_format(error, STATUS_CLUSTER,
+                     "the store in %s is damaged (%s); move that folder away, and the node will "
+                     "copy the store from its other members, if it has any",
+                     folder, error->message);
+    else
+        error_format(error, STATUS_CLUSTER, "cannot open the store in %s: %s", folder,
+                     error->message);
+}
+
+static void release(RocksDisk *self)
+{
+    if (self->descriptor >= 0)
+        close(self->descriptor);
+    rocksdb_readoptions_destroy(self->reading);
+    rocksdb_writeoptions_destroy(self->writing);
+    rocksdb_writebatch_destroy(self->batch);
+    pthread_mutex_destroy(&self->lock);
+    pthread_cond_destroy(&self->sync_changed);
+    buffer_release(&self->path);
+    free(self);
+}
+
+Disk *rocks_disk_open(const char *folder, Error *error)
+{
+    if (!prepare_folder(folder, error))
+        return NULL;
+    RocksDisk *self = memory_new(1, sizeof *self);
+    self->disk =
+        (Disk){get_row, scan_rows, write_rows, start_sync, poll_sync, is_full, reclaim, reopen};
+    buffer_format(&self->path, "%s/rocksdb", folder);
+    self->reading = rocksdb_readoptions_create();
+    self->writing = rocksdb_writeoptions_create();
+    rocksdb_writeoptions_set_no_slowdown(self->writing, true);
+    self->batch = rocksdb_writebatch_create();
+    pthread_mutex_init(&self->lock, NULL);
+    pthread_cond_init(&self->sync_changed, NULL);
+    self->descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (self->descriptor < 0 || !start_thread(&self->syncer, run_syncer, self)) {
+        error_format(error, STATUS_CLUSTER, "cannot open the store in %s: %s", folder,
+                     strerror(self->descriptor < 0 ? errno : EAGAIN));
+        release(self);
+        return NULL;
+    }
+    if (!reopen(&self->disk, error)) {
+        explain_opening(folder, error);
+        rocks_disk_close(&self->disk);
+        return NULL;
+    }
+    return &self->disk;
+}
+
+void rocks_disk_close(Disk *disk)
+{
+    RocksDisk *self = (RocksDisk *)disk;
+    if (!self)
+        return;
+    close_database(self);
+    tell_syncer(self, SYNC_QUIT);
+    pthread_join(self->syncer, NULL);
+    release(self);
+}
+
+int rocks_disk_descriptor(const Disk *disk)
+{
+    return ((const RocksDisk *)disk)->descriptor;
+}
