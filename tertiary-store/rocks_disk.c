@@ -3,6 +3,7 @@
 #include "tertiary-store/rocks_disk.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <rocksdb/c.h>
 #include <signal.h>
@@ -18,6 +19,7 @@
 enum {
     FORMAT_VERSION = 1,
     FORMAT_FILE_LIMIT_BYTES = 4096,
+    OPENING_BYTES = 1024 * 1024,
     RESERVE_BYTES = 64 * 1024 * 1024, // Enough to flush every write buffer, and to compact.
 };
 
@@ -33,7 +35,7 @@ static const char ROCKS_OPTIONS[] =
     "target_file_size_base=16M;max_bytes_for_level_base=64M;compression=kLZ4Compression;"
     "level_compaction_dynamic_level_bytes=true;"
     "max_open_files=128;max_file_opening_threads=1;avoid_unnecessary_blocking_io=true;"
-    "info_log_level=WARN_LEVEL;keep_log_file_num=1;max_log_file_size=1M;"
+    "info_log_level=HEADER_LEVEL;keep_log_file_num=1;"
     "stats_dump_period_sec=0;stats_persist_period_sec=0;"
     "block_based_table_factory={block_cache=2M;block_size=16K;filter_policy=bloomfilter:10:false}";
 
@@ -247,10 +249,27 @@ static void close_database(RocksDisk *self)
     self->database = NULL;
 }
 
+// Debian's RocksDB aborts if it cannot write its own diary, the file LOG. So it is told to write
+// there only while opening, and is not opened unless a file of more than that size can be written.
+static bool has_room_to_open(const RocksDisk *self, Error *error)
+{
+    Buffer path = {0};
+    buffer_format(&path, "%s.trial", self->path.data);
+    int file = open(path.data, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+    int failure = file < 0 ? errno : posix_fallocate(file, 0, OPENING_BYTES);
+    if (file >= 0)
+        close(file);
+    unlink(path.data);
+    buffer_release(&path);
+    return failure == 0 || error_set(error, STATUS_CLUSTER, "%s", strerror(failure));
+}
+
 static bool reopen(Disk *disk, Error *error)
 {
     RocksDisk *self = (RocksDisk *)disk;
     close_database(self);
+    if (!has_room_to_open(self, error))
+        return false;
     rocksdb_options_t *defaults = rocksdb_options_create();
     rocksdb_options_t *options = rocksdb_options_create();
     char *failure = NULL;
