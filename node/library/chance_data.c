@@ -203,4 +203,4 @@ static const BuiltinDefinition BUILTINS[] = {
      chance_next_arrival, BUILTIN_ACTS},
 };
 
-const LibrarySubject chance_data_subject = {"Chance from data", BUILTINS, COUNT_OF(BUILTINS), NULL};
+const LibrarySubject chance_data_subject = {"Chance", BUILTINS, COUNT_OF(BUILTINS), NULL};
