@@ -16,3 +16,4 @@ Status command_status(int argc, char **argv);
 Status command_jobs(int argc, char **argv);
 Status command_attach(int argc, char **argv);
 Status command_cancel(int argc, char **argv);
+Status command_store(int argc, char **argv);

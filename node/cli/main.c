@@ -12,6 +12,7 @@ static const Command COMMANDS[] = {
     {"init", command_init, "Write a new cluster's file and keys"},
     {"keygen", command_keygen, "Make a key for a further node or user"},
     {"topology", command_topology, "Check a cluster's file and draw its loops"},
+    {"store", command_store, "Verify, back up, restore or resize a cluster's store"},
     {"version", command_version, "Print the program's version"},
 };
 

@@ -1,0 +1,242 @@
+// flexm store: upkeep of a cluster's tertiary store.
+#include <poll.h>
+
+#include "common/memory.h"
+#include "node/cli/cluster_options.h"
+#include "node/cli/commands.h"
+#include "node/cli/interrupt.h"
+#include "node/cli/progress.h"
+#include "node/daemon/connection.h"
+#include "node/daemon/seed.h"
+#include "tertiary-store/upkeep_client.h"
+
+enum {
+    REPLY_TIMEOUT_MS = 30000, // Longer than a node waits for the others.
+    DEFAULT_GRACE_S = 60 * 60,
+    LONGEST_GRACE_S = 365 * 24 * 60 * 60,
+    OWN_OPTION_LIMIT = 2,
+    SHARED_OPTION_COUNT = 3,
+};
+
+typedef struct {
+    const char *file;
+    const char *node;
+    int64_t grace_s;
+    Connection *connection;
+    Progress progress;
+    UpkeepClient client;
+    Buffer report;
+} Chore;
+
+typedef struct {
+    Usage usage; // With only the command's own options.
+    bool (*run)(Chore *chore, Error *error);
+    bool outlives_client; // The node finishes it even if this program is stopped.
+} ChoreKind;
+
+static bool call_node(void *context, Bytes request, Buffer *reply, Error *error)
+{
+    const Chore *chore = context;
+    return connection_call(chore->connection, CHANNEL_STORE, request, REPLY_TIMEOUT_MS, reply,
+                           error);
+}
+
+static bool show_and_wait(void *context, const char *progress, int pause_ms, Error *error)
+{
+    Chore *chore = context;
+    if (progress_is_due(&chore->progress))
+        progress_draw(&chore->progress, 0, progress);
+    if (pause_ms > 0)
+        poll(NULL, 0, pause_ms);
+    return !interrupt_requested() || error_set(error, STATUS_INTERRUPTED, "interrupted");
+}
+
+static Status carry_out(const ChoreKind *kind, Chore *chore, const ConnectionOptions *flags)
+{
+    Error error;
+    chore->connection = connection_open(flags, &error);
+    if (!chore->connection)
+        return error_print(&error);
+    interrupt_catch();
+    progress_start(&chore->progress);
+    chore->client = (UpkeepClient){call_node, show_and_wait, chore, fresh_seed()};
+    bool is_done = kind->run(chore, &error);
+    progress_pause(&chore->progress, true);
+    if (chore->report.length > 0)
+        puts(chore->report.data);
+    if (!is_done && error.status == STATUS_INTERRUPTED && kind->outlives_client)
+        error_append(&error, "; %s goes on with the work", connection_node(chore->connection));
+    buffer_release(&chore->report);
+    connection_destroy(chore->connection);
+    return is_done ? STATUS_DONE : error_print(&error);
+}
+
+static Status run_chore(const ChoreKind *kind, Chore *chore, int argc, char **argv)
+{
+    ConnectionOptions flags = {0};
+    Option options[OWN_OPTION_LIMIT + SHARED_OPTION_COUNT];
+    Usage usage = kind->usage;
+    for (size_t i = 0; i < usage.option_count; i++)
+        options[i] = usage.options[i];
+    options[usage.option_count++] = cluster_option(&flags.cluster_file);
+    options[usage.option_count++] = user_key_option(&flags.key_file);
+    options[usage.option_count++] = via_option(&flags.via);
+    usage.options = options;
+    Status status;
+    return options_parse(&usage, argc, argv, &status) ? carry_out(kind, chore, &flags) : status;
+}
+
+static bool is_listed(const Chore *chore, Error *error)
+{
+    NodeIndex index;
+    return cluster_require_node(connection_cluster(chore->connection), chore->node, &index, error);
+}
+
+static bool verify(Chore *chore, Error *error)
+{
+    return upkeep_verify(&chore->client, &chore->report, error);
+}
+
+static Status command_verify(int argc, char **argv)
+{
+    const ChoreKind kind = {{"store verify",
+                             "Checks every copy of everything in the store, and has nodes fetch\n"
+                             "what they lack. Exits with 3 if anything is damaged or unchecked.",
+                             "flexm store verify --cluster lab/cluster.yaml", NULL, 0},
+                            verify,
+                            true};
+    return run_chore(&kind, &(Chore){0}, argc, argv);
+}
+
+static bool back_up(Chore *chore, Error *error)
+{
+    return (!chore->node || is_listed(chore, error)) &&
+           upkeep_backup(&chore->client, chore->file, chore->node, &chore->report, error);
+}
+
+static Status command_backup(int argc, char **argv)
+{
+    Chore chore = {0};
+    const Option options[] = {
+        {NULL, "FILE", "Where to write the backup", .text = &chore.file, .required = true},
+        {"salvage", "NODE", "Takes whatever this one node has, when a majority is lost for good",
+         .text = &chore.node},
+    };
+    const ChoreKind kind = {
+        {"store backup", "Copies the store, as it is at one moment, into a file. Jobs may go on.",
+         "flexm store backup lab.backup --cluster lab/cluster.yaml", options, COUNT_OF(options)},
+        back_up,
+        false};
+    return run_chore(&kind, &chore, argc, argv);
+}
+
+static bool restore(Chore *chore, Error *error)
+{
+    return upkeep_restore(&chore->client, chore->file, &chore->report, error);
+}
+
+static Status command_restore(int argc, char **argv)
+{
+    Chore chore = {0};
+    const Option options[] = {
+        {NULL, "FILE", "A file from 'flexm store backup'", .text = &chore.file, .required = true},
+    };
+    const ChoreKind kind = {
+        {"store restore", "Adds a backup's contents to the store of a running cluster.",
+         "flexm store restore lab.backup --cluster new/cluster.yaml", options, COUNT_OF(options)},
+        restore,
+        false};
+    return run_chore(&kind, &chore, argc, argv);
+}
+
+static bool collect(Chore *chore, Error *error)
+{
+    return upkeep_collect(&chore->client, (uint64_t)chore->grace_s * 1000, &chore->report, error);
+}
+
+static Status command_collect(int argc, char **argv)
+{
+    Chore chore = {.grace_s = DEFAULT_GRACE_S};
+    const Option options[] = {
+        {"grace", "SECONDS", "Spares blobs written or reused this recently (3600)",
+         .integer = &chore.grace_s, .low = 0, .high = LONGEST_GRACE_S},
+    };
+    const ChoreKind kind = {{"store gc",
+                             "Frees the room of deleted jobs, and of blobs that nothing uses.\n"
+                             "Every store node must be up.",
+                             "flexm store gc --cluster lab/cluster.yaml", options,
+                             COUNT_OF(options)},
+                            collect,
+                            true};
+    return run_chore(&kind, &chore, argc, argv);
+}
+
+static bool add(Chore *chore, Error *error)
+{
+    return is_listed(chore, error) &&
+           upkeep_add(&chore->client, chore->node, &chore->report, error);
+}
+
+static Status command_add(int argc, char **argv)
+{
+    Chore chore = {0};
+    const Option options[] = {
+        {NULL, "NODE", "A running node with 'store: true'", .text = &chore.node, .required = true},
+    };
+    const ChoreKind kind = {{"store add", "Has a node copy the store, and makes it a member.",
+                             "flexm store add n4 --cluster lab/cluster.yaml", options,
+                             COUNT_OF(options)},
+                            add,
+                            true};
+    return run_chore(&kind, &chore, argc, argv);
+}
+
+// The node need not be in the file: it may have been taken out of that first.
+static bool dismiss(Chore *chore, Error *error)
+{
+    const char *fault = cluster_name_fault(bytes_of_string(chore->node));
+    if (fault)
+        return error_set(error, STATUS_USAGE, "that is no node's name: %s", fault);
+    if (!upkeep_remove(&chore->client, chore->node, &chore->report, error))
+        return false;
+    buffer_format(&chore->report,
+                  "\nTake 'store: true' from %s in the cluster file; its store folder may go.",
+                  chore->node);
+    return true;
+}
+
+static Status command_remove(int argc, char **argv)
+{
+    Chore chore = {0};
+    const Option options[] = {
+        {NULL, "NODE", "A member, up or down", .text = &chore.node, .required = true},
+    };
+    const ChoreKind kind = {{"store remove",
+                             "Ends a node's membership, once the others hold all that it does.\n"
+                             "To replace a node, add the new one first.",
+                             "flexm store remove n3 --cluster lab/cluster.yaml", options,
+                             COUNT_OF(options)},
+                            dismiss,
+                            true};
+    return run_chore(&kind, &chore, argc, argv);
+}
+
+Status command_store(int argc, char **argv)
+{
+    static const Command COMMANDS[] = {
+        {"verify", command_verify, "Check every copy of everything"},
+        {"backup", command_backup, "Copy the store into a file"},
+        {"restore", command_restore, "Add a backup's contents to the store"},
+        {"gc", command_collect, "Free the room of what nothing uses"},
+        {"add", command_add, "Make a node a member of the store"},
+        {"remove", command_remove, "End a node's membership"},
+    };
+    static const Menu MENU = {
+        .command = "store",
+        .about = "Looks after a cluster's tertiary store, with the first listed user's key.",
+        .example = "flexm store backup lab.backup --cluster lab/cluster.yaml",
+        .commands = COMMANDS,
+        .command_count = COUNT_OF(COMMANDS),
+    };
+    return options_dispatch(&MENU, argc, argv);
+}
