@@ -69,8 +69,8 @@ typedef struct {
     Bytes bytes;      // This and the name last until the next client_take_piece.
 } ClientPiece;
 
-// Gives the job's pieces in order, each once; false if the next has not come yet. Only a few
-// megabytes are fetched ahead, and nothing until the first call.
+// Gives the job's pieces in order, each once. After false, look at the state: either the next has
+// not come yet, or there are no more. Little is fetched ahead, and nothing until the first call.
 bool client_take_piece(Client *self, ClientPiece *piece, uint64_t now_ms);
 
 const char *client_job_id(const Client *self);

@@ -88,7 +88,7 @@ typedef struct {
 // `now_ms` is any clock that never goes back.
 Scheduler *scheduler_new(const SchedulerOptions *options, uint64_t now_ms);
 
-// End the workers' turns first, and destroy the store afterwards without running it again.
+// Stop the workers first. The store may be destroyed before or after.
 void scheduler_destroy(Scheduler *self);
 
 // The host vouches for the sender's name, and for nothing else. False if the message is malformed.

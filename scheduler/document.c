@@ -1,0 +1,76 @@
+#include "scheduler/document.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+enum {
+    // An input's first part is not ready until the client has given it and the store has it.
+    FIRST_PULL_GAP_MS = 100,
+    PULL_GAP_MS = 1000,
+};
+
+void document_release(Document *self)
+{
+    free(self->input_name);
+    buffer_release(&self->contents);
+    *self = (Document){0};
+}
+
+void document_fill(Document *self, Bytes contents, bool refused)
+{
+    buffer_release(&self->contents);
+    buffer_append(&self->contents, contents.data, contents.length);
+    self->total = contents.length;
+    self->refused = refused;
+    self->is_whole = true;
+}
+
+bool document_wants_pull(const Document *self, uint64_t now_ms)
+{
+    return !self->is_whole && now_ms >= self->pull_due_ms;
+}
+
+WirePull document_pull(Document *self, uint64_t now_ms)
+{
+    self->pull_gap_ms = MIN(MAX(2 * self->pull_gap_ms, FIRST_PULL_GAP_MS), PULL_GAP_MS);
+    self->pull_due_ms = now_ms + self->pull_gap_ms;
+    return (WirePull)WIRE(pull, .is_input = self->input_name != NULL, .name = self->input_name,
+                          .offset = self->contents.length);
+}
+
+bool document_take(Document *self, const WirePart *part)
+{
+    if (self->is_whole || part->offset != self->contents.length)
+        return false;
+    if (part->offset > 0 && part->total != self->total) {
+        buffer_truncate(&self->contents, 0); // It is another document now, so start again.
+        return false;
+    }
+    buffer_append(&self->contents, part->contents.data, part->contents.len);
+    self->total = part->total;
+    self->refused = part->refused;
+    self->is_whole = self->contents.length == self->total;
+    self->pull_due_ms = 0;
+    self->pull_gap_ms = PULL_GAP_MS;
+    return true;
+}
+
+bool document_part(const Document *self, const WirePull *pull, WirePart *part)
+{
+    if (pull->offset > 0 && pull->offset >= self->total)
+        return false;
+    Bytes contents = {buffer_string(&self->contents) + pull->offset,
+                      MIN(self->total - pull->offset, PART_BYTES_LIMIT)};
+    *part = (WirePart)WIRE(part, .is_input = pull->is_input, .name = pull->name,
+                           .offset = pull->offset, .total = self->total,
+                           .contents = binary_of_bytes(contents), .refused = self->refused);
+    return true;
+}
+
+void *document_find(const PointerList *inputs, const char *name)
+{
+    EACH (Document, input, inputs)
+        if (text_equal(input->input_name, name))
+            return input;
+    return NULL;
+}

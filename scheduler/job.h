@@ -1,0 +1,125 @@
+// A job as its owner sees it.
+#pragma once
+
+#include "scheduler/archive.h"
+#include "scheduler/document.h"
+
+enum {
+    OWNED_JOB_LIMIT = 256, // For new jobs. A node may take over as many again.
+    CRASH_MEMORY = 16,
+    STORE_RETRY_MS = 250,
+};
+
+typedef struct {
+    uint64_t id;
+    Name node;
+    Cursor next; // The piece that it owes next.
+    uint64_t task_end;
+    bool is_held;
+    double progress;
+    uint64_t heard_ms;
+} Lease;
+
+typedef struct {
+    uint64_t task;
+    uint64_t last_lease;
+    unsigned count;
+} Crashes;
+
+typedef struct {
+    JobRecord record;
+    Document description;
+    uint64_t term; // 0 while a takeover is still reading the store.
+    uint64_t former_term;
+    uint64_t owned_ms;
+    uint64_t custody_ms;
+    uint64_t ended_ms;
+
+    Spans waiting; // Tasks that are neither finished nor leased.
+    PointerList leases;
+    unsigned held_leases;
+    bool is_suspect;
+    Crashes crashes[CRASH_MEMORY];
+    uint64_t posting;
+    uint64_t posted_ms;
+    bool has_refused; // Some node has been told that the present posting is spent.
+
+    Results results;
+    Waiting writing;
+    Span written;
+    uint64_t written_ms;
+    uint64_t write_due_ms;
+    Buffer trouble; // Why the last write failed.
+    Waiting reading;
+    uint64_t read_ms;
+    bool is_gone; // Nothing is left for this node to do for it.
+
+    PointerList pins;
+    ClientId follower;
+    uint64_t follower_task;
+    uint64_t follower_ms; // When the follower last asked for pieces.
+} Job;
+
+static inline bool job_is_running(const Job *job)
+{
+    return job->term != 0 && job->record.state == JOB_RUNNING && !job->is_gone;
+}
+
+// No task after a failed one is needed.
+static inline uint64_t job_task_end(const Job *job)
+{
+    uint64_t failed = job->results.failed_task;
+    return failed < job->record.task_end ? failed + 1 : job->record.task_end;
+}
+
+static inline bool job_is_all_stored(const Job *job)
+{
+    return spans_cover(&job->results.stored, span_of_tasks(0, job_task_end(job)));
+}
+
+// owner.c
+
+Job *job_find(const Scheduler *self, const char *job);
+
+// Owns a job that has just been submitted. Takes the description's memory.
+Job *job_start(Scheduler *self, const JobRecord *record, Document *description);
+
+// Owns a job whose owner has gone, if the store shows that it still needs one.
+void job_take_over(Scheduler *self, const char *job, uint64_t former_term);
+
+// For an ending that is in the store already.
+void job_end(Scheduler *self, Job *job, const JobRecord *ended);
+void job_destroy(Scheduler *self, Job *job);
+
+double job_progress(const Job *job);
+
+void owner_on_pull(Scheduler *self, Job *job, const char *node, const WirePull *pull);
+void owner_on_yield(Job *job, const WireYield *yield);
+void owner_advance(Scheduler *self);
+
+// storing.c
+
+void storing_advance(Scheduler *self, Job *job);
+
+// leases.c
+
+void leases_on_claim(Scheduler *self, Job *job, const char *node, const WireClaim *claim);
+void leases_on_report(Scheduler *self, Job *job, const char *node, const WireReport *report);
+
+// Puts back those of the tasks that are still needed.
+void leases_requeue(Job *job, uint64_t first, uint64_t end);
+
+// Whether only the client's pace keeps tasks from being leased.
+bool leases_wait_for_client(const Scheduler *self, const Job *job);
+
+void leases_revoke_from(Scheduler *self, Job *job, uint64_t task);
+void leases_expire(Scheduler *self, Job *job);
+void leases_advance(Scheduler *self, Job *job);
+
+// pins.c
+
+// Gives the input once it is pinned, and until then sets about getting it.
+const Document *pins_find(Job *job, const char *name);
+void pins_on_part(Job *job, const WirePart *part);
+void pins_advance(Scheduler *self, Job *job);
+void pins_release(Job *job);

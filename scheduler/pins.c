@@ -1,0 +1,122 @@
+// Inputs that tasks ask for by name. The owner asks the job's client once, and pins the answer in
+// the store before any task sees it, so that every task and every later owner sees the same.
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "scheduler/job.h"
+
+enum { PIN_LIMIT = 4096, PINNED_BYTES_LIMIT = 4 * DOCUMENT_BYTES_LIMIT };
+
+typedef enum { PIN_LOOKING, PIN_ASKING, PIN_READY } PinStage;
+
+typedef struct {
+    Document document; // First, for document_find.
+    Job *job;
+    PinStage stage;
+    Waiting waiting;
+    uint64_t retry_ms;
+} Pin;
+
+const Document *pins_find(Job *job, const char *name)
+{
+    Pin *pin = document_find(&job->pins, name);
+    if (!pin && job->pins.count < PIN_LIMIT) {
+        pin = memory_new(1, sizeof *pin);
+        pin->document.input_name = memory_copy_string(name);
+        pin->job = job;
+        list_add(&job->pins, pin);
+    }
+    return pin && pin->stage == PIN_READY ? &pin->document : NULL;
+}
+
+void pins_release(Job *job)
+{
+    EACH (Pin, pin, &job->pins) {
+        archive_forget(&pin->waiting);
+        document_release(&pin->document);
+        free(pin);
+    }
+    list_release(&job->pins);
+}
+
+void pins_on_part(Job *job, const WirePart *part)
+{
+    Pin *pin = document_find(&job->pins, part->name);
+    if (!pin || pin->stage != PIN_ASKING || !document_take(&pin->document, part))
+        return;
+    uint64_t bytes = 0;
+    EACH (Pin, other, &job->pins)
+        bytes += other->document.total;
+    if (bytes > PINNED_BYTES_LIMIT)
+        document_fill(&pin->document, bytes_of_string("the job's files come to over 512 MiB"),
+                      true);
+}
+
+static void on_contents(Scheduler *self, void *asker, const StoreReply *reply)
+{
+    Pin *pin = asker;
+    pin->retry_ms = now_ms(self) + STORE_RETRY_MS;
+    if (reply->status != STORE_OK)
+        return;
+    document_fill(&pin->document, reply->blob, pin->document.refused);
+    pin->stage = PIN_READY;
+}
+
+// The pin in the store may be another owner's, so the contents are always read from there.
+static void on_pin(Scheduler *self, void *asker, const StoreReply *reply)
+{
+    Pin *pin = asker;
+    Hash contents;
+    if (reply->status == STORE_MISSING) {
+        pin->stage = PIN_ASKING;
+    } else if (reply->status == STORE_OK &&
+               archive_read_pin(reply, &pin->document.refused, &contents)) {
+        pin->stage = PIN_LOOKING;
+        archive_get_blob(self, contents, (Then){&pin->waiting, on_contents, pin});
+    } else {
+        pin->retry_ms = now_ms(self) + STORE_RETRY_MS;
+    }
+}
+
+static void on_contents_stored(Scheduler *self, void *asker, const StoreReply *reply)
+{
+    Pin *pin = asker;
+    if (reply->status == STORE_OK)
+        archive_claim_pin(self, pin->job->record.id.text, pin->document.input_name,
+                          pin->document.refused, reply->hash, (Then){&pin->waiting, on_pin, pin});
+    else
+        pin->retry_ms = now_ms(self) + STORE_RETRY_MS;
+}
+
+static void ask_client(Scheduler *self, Pin *pin)
+{
+    Job *job = pin->job;
+    if (ms_since(self, job->follower_ms) >= SILENCE_MS ||
+        !document_wants_pull(&pin->document, now_ms(self)))
+        return;
+    WirePull pull = document_pull(&pin->document, now_ms(self));
+    send_to_client(self, job->follower, job->record.id.text, &pull.base);
+}
+
+static void advance(Scheduler *self, Pin *pin)
+{
+    if (pin->stage == PIN_LOOKING && !self->store)
+        pin->stage = PIN_ASKING;
+    if (pin->stage == PIN_LOOKING)
+        archive_get_pin(self, pin->job->record.id.text, pin->document.input_name,
+                        (Then){&pin->waiting, on_pin, pin});
+    else if (!pin->document.is_whole)
+        ask_client(self, pin);
+    else if (self->store)
+        archive_put_blob(self, buffer_bytes(&pin->document.contents),
+                         (Then){&pin->waiting, on_contents_stored, pin});
+    else
+        pin->stage = PIN_READY;
+}
+
+void pins_advance(Scheduler *self, Job *job)
+{
+    EACH (Pin, pin, &job->pins)
+        if (pin->stage != PIN_READY && !pin->waiting.open && now_ms(self) >= pin->retry_ms)
+            advance(self, pin);
+}

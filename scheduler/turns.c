@@ -1,0 +1,289 @@
+// Which share each worker runs next, and what is learnt from its turn.
+//
+// A worker divides its time equally among jobs: each is charged for what it uses, and the one
+// charged least goes next. One that comes late starts level with the rest, with no credit for the
+// time it was away.
+#include <assert.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "common/log.h"
+#include "common/memory.h"
+#include "scheduler/work.h"
+
+enum {
+    SHARE_TARGET_US = 800 * SLICE_MS,   // A share should fit in one turn.
+    SHARE_OVERRUN_US = 2000 * SLICE_MS, // After this, it keeps only the task in hand.
+    SHARE_GROWTH = 4,
+    SHARE_TASK_LIMIT = 4096,
+    SQUELCHED_COST = 8, // How much dearer time is while a more urgent job wants the worker.
+    EVICTION_PAUSE_MS = 5000,
+};
+
+typedef struct {
+    Share *share;      // Whose turn it is, or NULL.
+    uint64_t level_us; // What the last job to start had been charged.
+    Input input;       // For the turn in hand.
+} Worker;
+
+struct Workers {
+    Worker *all;
+    unsigned count;
+    uint64_t memory_bytes;
+};
+
+Workers *workers_new(unsigned count, uint64_t memory_bytes)
+{
+    Workers *workers = memory_new(1, sizeof *workers);
+    *workers = (Workers){memory_new(count, sizeof(Worker)), count, memory_bytes};
+    return workers;
+}
+
+void workers_destroy(Workers *workers)
+{
+    free(workers->all);
+    free(workers);
+}
+
+unsigned workers_count(const Workers *workers)
+{
+    return workers->count;
+}
+
+unsigned workers_count_busy(const Workers *workers)
+{
+    unsigned busy = 0;
+    for (unsigned i = 0; i < workers->count; i++)
+        busy += workers->all[i].share != NULL;
+    return busy;
+}
+
+// The share of this job that the worker would run: one that it has begun before a new one, and
+// then the earliest.
+static Share *offer(const Work *work, unsigned worker)
+{
+    Share *begun = NULL, *fresh = NULL;
+    EACH (Share, share, &work->shares) {
+        if (!share_can_run(share) || (share->worker != NO_WORKER && share->worker != (int)worker))
+            continue;
+        Share **best = share->worker == NO_WORKER ? &fresh : &begun;
+        if (!*best || share->made.task < (*best)->made.task)
+            *best = share;
+    }
+    return begun ? begun : fresh;
+}
+
+static bool is_outranked(const Scheduler *self, const Work *work, unsigned worker)
+{
+    EACH (Work, other, &self->works)
+        if (other->notice.priority < work->notice.priority && offer(other, worker))
+            return true;
+    return false;
+}
+
+static Share *choose(const Scheduler *self, unsigned worker)
+{
+    Share *best = NULL;
+    uint64_t best_us = UINT64_MAX;
+    EACH (Work, work, &self->works) {
+        uint64_t charged_us = MAX(work->charged_us[worker], self->workers->all[worker].level_us);
+        Share *share = charged_us < best_us ? offer(work, worker) : NULL;
+        if (!share || (share->worker == NO_WORKER && !work_is_starved(self, work) &&
+                       is_outranked(self, work, worker)))
+            continue;
+        best = share;
+        best_us = charged_us;
+    }
+    return best;
+}
+
+static void start(Scheduler *self, unsigned index, Share *share)
+{
+    Worker *worker = &self->workers->all[index];
+    Work *work = share->work;
+    worker->share = share;
+    worker->level_us = MAX(worker->level_us, work->charged_us[index]);
+    work->served_ms = now_ms(self);
+    work->has_run = true;
+    share->worker = (int)index;
+    share->is_running = true;
+
+    Turn turn = {
+        .share = share->id,
+        .plan = work->plan,
+        .description = buffer_bytes(&work->description.contents),
+        .task = share->made.task,
+        .task_end = share->task_end,
+        .slice_ms = SLICE_MS,
+        .suspect = share->is_suspect,
+    };
+    if (share->input) {
+        const Document *input = share->input;
+        worker->input = (Input){input->input_name, input->refused, buffer_bytes(&input->contents)};
+        turn.input = &worker->input;
+    }
+    self->host.start_turn(self->host.context, index, &turn);
+}
+
+static bool keeps_active_share(const Scheduler *self, unsigned worker)
+{
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            if (share->worker == (int)worker && share_is_active(share))
+                return true;
+    return false;
+}
+
+void turns_advance(Scheduler *self)
+{
+    if (is_leaving(self))
+        return;
+    // Empty workers choose first, since a share stays with the worker that begins it.
+    for (int round = 0; round < 2; round++) {
+        for (unsigned worker = 0; worker < self->workers->count; worker++) {
+            Share *share = self->workers->all[worker].share ? NULL : choose(self, worker);
+            if (share && (round == 1 || !keeps_active_share(self, worker)))
+                start(self, worker, share);
+        }
+    }
+}
+
+// The next share should take about a turn on this node, and fill about one report.
+static void size_next_share(const Share *share)
+{
+    Work *work = share->work;
+    uint64_t tasks = MAX(share->made.task - share->first_task, 1);
+    uint64_t by_time = SHARE_TARGET_US * tasks / MAX(share->elapsed_us, 1);
+    uint64_t by_bytes = TURN_BYTES_LIMIT * tasks / MAX(share->bytes_made, 1);
+    uint64_t ceiling = MIN(MAX(SHARE_GROWTH * tasks, work->tasks_each), SHARE_TASK_LIMIT);
+    work->tasks_each = (uint32_t)MAX(MIN(MIN(by_time, by_bytes), ceiling), 1);
+    work->is_brief = by_time > 0;
+}
+
+uint64_t turns_memory_bytes(const Scheduler *self)
+{
+    uint64_t total = 0;
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            total += share->memory_bytes;
+    return total;
+}
+
+// The largest machine at rest. The oldest job's earliest is spared, so that something finishes.
+static Share *choose_eviction(const Scheduler *self)
+{
+    Share *spared = NULL, *largest = NULL;
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            if (share->memory_bytes > 0 &&
+                (!spared || (spared->work == work && share->made.task < spared->made.task)))
+                spared = share;
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            if (share != spared && !share->is_running &&
+                share->memory_bytes > (largest ? largest->memory_bytes : 0))
+                largest = share;
+    return largest;
+}
+
+static void bound_memory(Scheduler *self, Share *grown)
+{
+    uint64_t limit = self->workers->memory_bytes;
+    if (limit == 0)
+        return;
+    if (grown->memory_bytes > limit) {
+        Buffer message = {0};
+        buffer_format(&message, "the model needs more than the %" PRIu64 " MiB that node %s allows",
+                      limit >> 20, self->name.text);
+        share_fail(self, grown, message.data);
+        buffer_release(&message);
+    }
+    for (Share *share; turns_memory_bytes(self) > limit && (share = choose_eviction(self));) {
+        log_event(LOG_WARNING, "handing back task %" PRIu64 " of job %s for want of memory",
+                  share->made.task, share->work->id.text);
+        share->work->crowded_until_ms = now_ms(self) + EVICTION_PAUSE_MS;
+        share_close(self, share);
+    }
+}
+
+static void ask_for_input(Scheduler *self, Share *share, const char *name)
+{
+    if (strlen(name) > INPUT_NAME_BYTES_LIMIT)
+        share_fail(self, share, "the model asked for a file whose name is too long");
+    else if (!(share->input = work_input(share->work, name)))
+        share_fail(self, share, "the model asked for too many different files");
+}
+
+static void pause_share(Scheduler *self, Share *share, const TurnOutcome *outcome)
+{
+    share->progress = outcome->progress > 0 ? MIN(outcome->progress, 1) : 0;
+    share->memory_bytes = outcome->memory_bytes;
+    if (share->elapsed_us >= SHARE_OVERRUN_US || share->bytes_made >= 2 * TURN_BYTES_LIMIT) {
+        size_next_share(share);
+        share->has_news |= share->task_end > share->made.task + 1;
+        share->task_end = share->made.task + 1;
+    }
+    if (outcome->needs_input)
+        ask_for_input(self, share, outcome->needs_input);
+    bound_memory(self, share);
+}
+
+static Share *end_turn(Scheduler *self, unsigned worker)
+{
+    Share *share = self->workers->all[worker].share;
+    self->workers->all[worker].share = NULL;
+    share->is_running = false;
+    share->input = NULL;
+    if (!share->is_dropped)
+        return share;
+    share_drop(self, share);
+    return NULL;
+}
+
+void turns_on_ended(Scheduler *self, unsigned worker, const TurnOutcome *outcome)
+{
+    assert(self->workers->all[worker].share);
+    Cursor end;
+    bool failed;
+    const Share *running = self->workers->all[worker].share;
+    if (!pieces_measure(outcome->pieces, running->made, &end, &failed) ||
+        cursor_before((Cursor){running->task_end, 0}, end)) {
+        turns_on_crash(self, worker, running->made.task);
+        return;
+    }
+    Share *share = end_turn(self, worker);
+    if (!share)
+        return;
+
+    Work *work = share->work;
+    uint64_t elapsed_us = MAX(outcome->elapsed_us, 1);
+    bool is_dear = is_outranked(self, work, worker) || work_is_squelched(self, work);
+    work->charged_us[worker] =
+        self->workers->all[worker].level_us + elapsed_us * (is_dear ? SQUELCHED_COST : 1);
+    self->counts.tasks_run += end.task - share->made.task;
+    share->made = end;
+    share->elapsed_us += elapsed_us;
+    share->bytes_made += outcome->pieces.length;
+    buffer_append(&share->outbox, outcome->pieces.data, outcome->pieces.length);
+
+    if (failed || end.task == share->task_end) {
+        size_next_share(share);
+        share_close(self, share);
+    } else {
+        pause_share(self, share, outcome);
+    }
+}
+
+void turns_on_crash(Scheduler *self, unsigned worker, uint64_t task)
+{
+    Share *culprit = self->workers->all[worker].share ? end_turn(self, worker) : NULL;
+    if (culprit) {
+        culprit->has_crashed = true;
+        culprit->crashed_task = MIN(MAX(task, culprit->made.task), culprit->task_end - 1);
+        culprit->work->tasks_each = 1;
+    }
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            if (share->worker == (int)worker)
+                share_close(self, share);
+}

@@ -1,0 +1,141 @@
+// A job as a working node sees it: its notice, its documents, and this node's shares of it.
+#pragma once
+
+#include "scheduler/document.h"
+#include "scheduler/state.h"
+
+// The latest posting of the job's notice, which rests here until the owner has no more to give.
+typedef struct {
+    Name owner;
+    uint64_t term;
+    uint64_t posting;
+    int32_t priority;
+    uint64_t wanted;
+    uint32_t hops;
+    Buffer path; // Ends with this node.
+    bool is_spent;
+    uint64_t heard_ms; // When anything last came from the owner.
+} Notice;
+
+typedef struct {
+    JobId id;
+    Notice notice;
+    uint64_t plan;
+    Document description;
+    PointerList inputs; // Document.
+    PointerList shares;
+
+    uint64_t known_ms;
+    uint64_t served_ms;    // When it last had a turn; at first, when it became known.
+    uint64_t claim_due_ms; // No claim goes sooner.
+    uint64_t crowded_until_ms; // Nor before this, once a machine of its has had to make room.
+    uint32_t tasks_each;   // How large a share to ask for.
+    bool is_brief;         // Its tasks have been taking less than a slice.
+    bool has_run;
+    uint64_t *charged_us; // By worker; see turns.c.
+} Work;
+
+enum { NO_WORKER = -1 };
+
+// Consecutive tasks that this node holds on lease.
+typedef struct {
+    Work *work;
+    uint64_t id; // For the host.
+    uint64_t lease;
+    uint64_t first_task;
+    uint64_t task_end;
+    bool is_suspect;
+    uint64_t granted_ms;
+
+    int worker; // Which keeps its machine, from its first turn until it closes.
+    bool is_running;
+    Cursor made; // The next piece that it will make.
+    uint64_t elapsed_us;
+    uint64_t bytes_made;
+    uint64_t memory_bytes;
+    double progress;
+    const Document *input; // What its last turn asked for.
+
+    bool is_closing; // It will run no more, and waits only for the owner to take its pieces.
+    bool is_dropped; // The owner wants no more of it; it lasts only until its turn ends.
+    bool has_crashed;
+    uint64_t crashed_task;
+
+    Buffer outbox; // The pieces from `received` up to `made`.
+    Cursor received;
+    Cursor reported; // Where the last report ended.
+    bool awaits_receipt;
+    bool is_held;
+    bool has_news; // Other than pieces.
+    uint64_t reported_ms;
+    uint64_t heard_ms;
+} Share;
+
+// notices.c
+
+void notices_on_notice(Scheduler *self, const char *job, const WireNotice *notice);
+void notices_on_idle_name(Scheduler *self, const char *node, const WireIdleName *idle);
+void notices_advance(Scheduler *self);
+
+// work.c
+
+Work *work_find(const Scheduler *self, const char *job);
+
+// NULL if the node already knows too many jobs that are at least as urgent.
+Work *work_new(Scheduler *self, const char *job, int32_t priority);
+void work_destroy(Scheduler *self, Work *work);
+
+// Whether its notice is good, and nothing keeps this node from running more of it.
+bool work_is_on_offer(const Scheduler *self, const Work *work);
+
+// Whether a more urgent job is on offer, so that this one may start nothing.
+bool work_is_squelched(const Scheduler *self, const Work *work);
+
+// Whether it has waited so long that it gets a turn in spite of more urgent jobs.
+bool work_is_starved(const Scheduler *self, const Work *work);
+
+unsigned work_count_empty_workers(const Scheduler *self);
+
+// Starts fetching it if need be. NULL if the job has asked for too many.
+const Document *work_input(Work *work, const char *name);
+
+void work_on_grant(Scheduler *self, Work *work, const WireGrant *grant);
+void work_on_part(Scheduler *self, Work *work, const WirePart *part);
+void work_advance(Scheduler *self);
+
+// shares.c
+
+void share_new(Scheduler *self, Work *work, const WireLease *lease, bool is_suspect);
+void share_destroy(Share *share);
+Share *share_find(const Work *work, uint64_t lease);
+
+// Whether it is running or could be, but for a moment's wait for its owner.
+bool share_is_active(const Share *share);
+bool share_can_run(const Share *share);
+
+// Ends it where it stands, and hands back the rest.
+void share_close(Scheduler *self, Share *share);
+
+// Closes it with a failure in place of the rest of its present task.
+void share_fail(Scheduler *self, Share *share, const char *message);
+
+// Forgets it, without a word to the owner.
+void share_drop(Scheduler *self, Share *share);
+
+void shares_on_receipt(Scheduler *self, Work *work, const WireReceipt *receipt);
+void shares_on_new_owner(Work *work);
+void shares_advance(Scheduler *self, Work *work);
+
+// turns.c
+
+typedef struct Workers Workers;
+
+Workers *workers_new(unsigned count, uint64_t memory_bytes);
+void workers_destroy(Workers *workers);
+unsigned workers_count(const Workers *workers);
+unsigned workers_count_busy(const Workers *workers);
+
+uint64_t turns_memory_bytes(const Scheduler *self);
+void turns_on_ended(Scheduler *self, unsigned worker, const TurnOutcome *outcome);
+void turns_on_crash(Scheduler *self, unsigned worker, uint64_t task);
+void turns_advance(Scheduler *self);
