@@ -59,11 +59,10 @@ static void on_segments(Scheduler *self, void *asker, const StoreReply *reply)
         archive_list_results(self, job, visit->cursor, reply->records[reply->count - 1].key, false,
                              (Then){&visit->waiting, on_segments, visit});
     else if (!is_readable || visit->expects_pieces)
-        visit_refuse(self, visit, OUTCOME(REFUSED),
-                     "the results of job %s, from task %" PRIu64 " on, are %s", job,
-                     visit->cursor.task + 1,
-                     is_readable ? "no longer in the store"
-                                 : "damaged, or from a later version of flexm");
+        visit_refuse(
+            self, visit, OUTCOME(REFUSED),
+            "the results of job %s, from task %" PRIu64 " on, are %s", job, visit->cursor.task + 1,
+            is_readable ? "no longer in the store" : "damaged, or from a later version of flexm");
     else
         deliver(self, visit, &batch);
     batch_release(&batch);
@@ -98,8 +97,9 @@ static void fetch_from_owner(Scheduler *self, Visit *visit, Job *job)
 
     // The last pieces wait for the job's ending, so that a client never finishes before its job.
     bool is_running = job_is_running(job);
-    bool is_ready = !(is_running && job_is_all_stored(job)) &&
-                    cursor_before(visit->cursor, spans_next_gap(&job->results.stored, visit->cursor));
+    bool is_ready =
+        !(is_running && job_is_all_stored(job)) &&
+        cursor_before(visit->cursor, spans_next_gap(&job->results.stored, visit->cursor));
     Batch batch = batch_start(visit->cursor);
     if (is_ready)
         batch_add_results(&batch, &job->results, true);

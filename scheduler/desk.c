@@ -31,7 +31,8 @@ WireAnswer visit_standing(const Visit *visit)
     const JobRecord *record = &visit->record;
     return (WireAnswer)WIRE(answer, .outcome = OUTCOME(DONE), .state = record->state,
                             .task_end = record->task_end, .may_end_early = record->may_end_early,
-                            .progress = record->state == JOB_RUNNING ? 0 : (double)record->task_end);
+                            .progress =
+                                record->state == JOB_RUNNING ? 0 : (double)record->task_end);
 }
 
 void visit_answer(Scheduler *self, Visit *visit, WireAnswer *answer)

@@ -1,7 +1,8 @@
 // How an owner hands out tasks and takes in their pieces.
 //
 // Results that are neither stored nor, in a local run, delivered must fit in a window. When it is
-// full, leases are held and none is granted, except at the head: the task that all the rest wait for.
+// full, leases are held and none is granted, except at the head: the task that all the rest wait
+// for.
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@ enum {
     LEASE_MS = SILENCE_MS + HEARTBEAT_MS,
     LEASE_LIMIT = 65536,
     SHARE_TASK_LIMIT = 65536,
-    REPOST_MS = 1000,       // While tasks are waiting, in case a notice is lost.
+    REPOST_MS = 1000,         // While tasks are waiting, in case a notice is lost.
     NODES_PER_POSTING_MS = 8, // Otherwise postings are spaced by the size of the cluster.
     WINDOW_LEAST_BYTES = 4 * 1024 * 1024,
     WINDOW_MOST_BYTES = 64 * 1024 * 1024,
@@ -144,7 +145,8 @@ void leases_on_claim(Scheduler *self, Job *job, const char *node, const WireClai
         uint64_t end = MIN(span.start.task + share_size(job, claim), span.end.task);
         const Lease *lease = add_lease(self, job, ++self->last_id, node, span.start, end);
         WireLease *granted = pointers[grant.n_leases] = &leases[grant.n_leases];
-        *granted = (WireLease)WIRE(lease, .id = lease->id, .task = span.start.task, .task_end = end);
+        *granted =
+            (WireLease)WIRE(lease, .id = lease->id, .task = span.start.task, .task_end = end);
         grant.n_leases++;
         span = next_to_lease(self, job, claim->head_only);
     }
@@ -344,9 +346,9 @@ static void post_if_due(Scheduler *self, Job *job)
     // Nodes that work for an earlier owner must all hear of the new one.
     if (job->is_suspect && job->posting == 0)
         wanted = UINT64_MAX;
-    WireNotice notice = WIRE(notice, .owner = self->name.text, .term = job->term,
-                             .posting = ++job->posting, .priority = job->record.priority,
-                             .wanted = wanted);
+    WireNotice notice =
+        WIRE(notice, .owner = self->name.text, .term = job->term, .posting = ++job->posting,
+             .priority = job->record.priority, .wanted = wanted);
     send_to_node(self, self->name.text, job->record.id.text, &notice.base);
     job->posted_ms = now_ms(self);
     job->has_refused = false;

@@ -1,8 +1,8 @@
 // The life of an owned job: its start or takeover, the custody that tells the wardens it is in good
 // hands, and its end.
 //
-// Ownership is no lock. Tasks are deterministic and records are only added, so two owners of one job
-// waste time and do no harm; the wardens tell the earlier one to yield.
+// Ownership is no lock. Tasks are deterministic and records are only added, so two owners of one
+// job waste time and do no harm; the wardens tell the earlier one to yield.
 #include <stdlib.h>
 
 #include "common/log.h"

@@ -8,7 +8,7 @@
 
 enum {
     PING_MS = 600,
-    DOUBT_MS = 1000,     // A node this quiet is pinged faster, and its stand-ins are sounded out.
+    DOUBT_MS = 1000, // A node this quiet is pinged faster, and its stand-ins are sounded out.
     DOUBT_PING_MS = 200,
     DEAD_PING_MS = 1000,
     STAND_IN_DEPTH = 16, // So that this many in a row can die at once, and be bridged in one go.

@@ -153,10 +153,10 @@ static void report(Scheduler *self, Share *share)
     bool closes = share->is_closing && pieces.length == share->outbox.length;
     WireRun run = WIRE(run, .task = share->received.task, .sequence = share->received.sequence,
                        .pieces = binary_of_bytes(pieces));
-    WireReport report = WIRE(report, .lease = share->lease, .run = &run,
-                             .task_end = share->task_end, .closes = closes,
-                             .crashed = share->has_crashed, .crashed_task = share->crashed_task,
-                             .progress = share->progress);
+    WireReport report =
+        WIRE(report, .lease = share->lease, .run = &run, .task_end = share->task_end,
+             .closes = closes, .crashed = share->has_crashed, .crashed_task = share->crashed_task,
+             .progress = share->progress);
     send_to_node(self, share->work->notice.owner.text, share->work->id.text, &report.base);
     share->awaits_receipt = true;
     share->has_news = false;

@@ -37,10 +37,10 @@ struct Scheduler {
     struct Peers *peers;
     struct Workers *workers;
     struct Warden *warden;
-    PointerList works;       // Work: the jobs of which a notice has come.
-    PointerList jobs;        // Job: those that this node owns.
-    PointerList visits;      // Visit: what clients have asked for.
-    PointerList inbox;       // Buffer: messages from this node to itself.
+    PointerList works;  // Work: the jobs of which a notice has come.
+    PointerList jobs;   // Job: those that this node owns.
+    PointerList visits; // Visit: what clients have asked for.
+    PointerList inbox;  // Buffer: messages from this node to itself.
     Buffer outgoing;
 
     bool has_named_idle; // An idle name has gone from here since the last notice came.

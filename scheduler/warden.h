@@ -1,7 +1,7 @@
 // A store node watches over every unfinished job, since no job goes on without one of them anyway.
-// Owners tell it that they hold their jobs; when one falls silent, the first live warden in the file
-// takes the job over. It also reads the store's list of jobs now and then, to find those that a
-// restart has made everyone forget, and to delete the old.
+// Owners tell it that they hold their jobs; when one falls silent, the first live warden in the
+// file takes the job over. It also reads the store's list of jobs now and then, to find those that
+// a restart has made everyone forget, and to delete the old.
 #pragma once
 
 #include "scheduler/state.h"

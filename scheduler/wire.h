@@ -41,9 +41,9 @@ typedef Flex__Scheduler__Answer__Outcome Outcome;
 #define OUTCOME(NAME) FLEX__SCHEDULER__ANSWER__OUTCOME__##NAME
 
 // Initialises a message: `WireClaim claim = WIRE(claim, .shares = 2);`
-#define WIRE(name, ...)                                                                            \
-    {                                                                                              \
-        .base = PROTOBUF_C_MESSAGE_INIT(&flex__scheduler__##name##__descriptor), __VA_ARGS__       \
+#define WIRE(name, ...)                                                                      \
+    {                                                                                        \
+        .base = PROTOBUF_C_MESSAGE_INIT(&flex__scheduler__##name##__descriptor), __VA_ARGS__ \
     }
 
 enum {

@@ -146,7 +146,8 @@ static unsigned count_shares_wanted(const Scheduler *self, const Work *work)
         work_is_squelched(self, work) ? 0 : count_workers_left(self, work->notice.priority);
     if (wanted == 0)
         return work_is_starved(self, work);
-    // A share that will soon end has its successor fetched, so its worker never waits for the owner.
+    // A share that will soon end has its successor fetched, so its worker never waits for the
+    // owner.
     EACH (Share, share, &work->shares)
         wanted += work->is_brief && share->is_running && share->elapsed_us == 0;
     return wanted;
