@@ -119,7 +119,7 @@ static JobId job_of_key(const char *key)
 static bool read_about(Arena *arena, const StoreRecord *stored, JobRecord *record)
 {
     const WireAbout *about =
-        wire_unpack_as(&flex__scheduler__about__descriptor, arena, stored->value);
+        wire_read_as(&flex__scheduler__about__descriptor, arena, stored->value);
     if (!wire_about_is_valid(about) || about->format != FORMAT || stored->blob_count != 1)
         return false;
     *record = job_record_of(record->id.text, about);
@@ -130,7 +130,7 @@ static bool read_about(Arena *arena, const StoreRecord *stored, JobRecord *recor
 static bool read_ending(Arena *arena, const StoreRecord *stored, JobRecord *record)
 {
     const WireEnding *ending =
-        wire_unpack_as(&flex__scheduler__ending__descriptor, arena, stored->value);
+        wire_read_as(&flex__scheduler__ending__descriptor, arena, stored->value);
     if (!ending || ending->format != FORMAT || ending->state > JOB_CANCELLED)
         return false;
     job_record_end(record, (JobState)ending->state, ending->task_end, ending->ended_ms);
@@ -266,8 +266,8 @@ bool archive_read_results(const StoreReply *reply, Batch *batch)
             return false;
         if (cursor_before(batch->span.end, span.start))
             continue;
-        const WireSegment *segment = wire_unpack_as(&flex__scheduler__segment__descriptor,
-                                                    &batch->arena, reply->records[i].value);
+        const WireSegment *segment = wire_read_as(&flex__scheduler__segment__descriptor,
+                                                  &batch->arena, reply->records[i].value);
         if (!segment || segment->format != FORMAT ||
             !wire_runs_are_valid(segment->runs, segment->n_runs))
             return false;
@@ -305,7 +305,7 @@ bool archive_read_pin(const StoreReply *reply, bool *refused, Hash *contents)
         return false;
     Arena arena = {0};
     const WirePin *pin =
-        wire_unpack_as(&flex__scheduler__pin__descriptor, &arena, reply->records[0].value);
+        wire_read_as(&flex__scheduler__pin__descriptor, &arena, reply->records[0].value);
     bool is_readable = pin && pin->format == FORMAT;
     *refused = pin && pin->refused;
     *contents = reply->records[0].blobs[0];

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "scheduler/client.h"
-#include "scheduler/results.h"
+#include "scheduler/harvest.h"
 #include "scheduler/state.h"
 #include "tertiary-store/store.h"
 

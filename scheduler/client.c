@@ -7,7 +7,7 @@
 
 #include "common/hash.h"
 #include "common/memory.h"
-#include "scheduler/document.h"
+#include "scheduler/parcel.h"
 #include "scheduler/route.h"
 
 enum {
@@ -50,8 +50,8 @@ struct Client {
     JobId job;
     WireAbout about;
     char title[TITLE_BYTES_LIMIT + 1];
-    Document description;
-    PointerList inputs; // Document.
+    Parcel description;
+    PointerList inputs; // Parcel.
     JobState job_state;
     uint64_t task_end;
     double progress;
@@ -81,12 +81,12 @@ void client_destroy(Client *self)
 {
     if (!self)
         return;
-    EACH (Document, input, &self->inputs) {
-        document_release(input);
+    EACH (Parcel, input, &self->inputs) {
+        parcel_release(input);
         free(input);
     }
     list_release(&self->inputs);
-    document_release(&self->description);
+    parcel_release(&self->description);
     route_release(&self->route);
     buffer_release(&self->outgoing);
     buffer_release(&self->trouble);
@@ -116,7 +116,7 @@ static char *without_controls(char *text)
 
 static void send_to(Client *self, NodeIndex node, const ProtobufCMessage *body)
 {
-    wire_pack(&self->outgoing, self->job.text, body);
+    wire_write(&self->outgoing, self->job.text, body);
     self->options.send(self->options.context, node, buffer_bytes(&self->outgoing));
 }
 
@@ -166,16 +166,16 @@ static void keep_title(Client *self, const char *title)
 
 void client_submit(Client *self, const Submission *submission, uint64_t now_ms)
 {
-    if (submission->description.length > DOCUMENT_BYTES_LIMIT) {
+    if (submission->description.length > PARCEL_BYTES_LIMIT) {
         FAIL(self, STATUS_USAGE, "the model and its files come to over %d MiB, the most for a job",
-             DOCUMENT_BYTES_LIMIT >> 20);
+             PARCEL_BYTES_LIMIT >> 20);
         return;
     }
     if (submission->task_count > TASK_COUNT_LIMIT) {
         FAIL(self, STATUS_USAGE, "a job can have at most %" PRIu64 " tasks", TASK_COUNT_LIMIT);
         return;
     }
-    document_fill(&self->description, submission->description, false);
+    parcel_fill(&self->description, submission->description, false);
     keep_title(self, submission->title ? submission->title : "");
     self->about = (WireAbout)WIRE(about, .title = self->title, .task_count = submission->task_count,
                                   .priority = submission->priority,
@@ -318,6 +318,8 @@ bool client_take_piece(Client *self, ClientPiece *piece, uint64_t now_ms)
             return false;
         delivery->rest = bytes_of_binary(delivery->answer->runs[delivery->next_run++]->pieces);
     }
+    // A host that is busy with pieces is not listening, so the node's silence means nothing.
+    route_hear(&self->route, self->clock.now_ms);
     piece->task = self->taken.task;
     piece->node = delivery->answer->runs[delivery->next_run - 1]->node;
     self->taken = cursor_after(self->taken, piece->kind);
@@ -397,7 +399,7 @@ static void follow(Client *self)
 
 static void pull_description(Client *self)
 {
-    WirePull pull = document_pull(&self->description, self->clock.now_ms);
+    WirePull pull = parcel_pull(&self->description, self->clock.now_ms);
     send_to(self, self->route.node, &pull.base);
     route_ask(&self->route, self->clock.now_ms);
 }
@@ -451,23 +453,23 @@ static void on_answer(Client *self, NodeIndex node, const WireAnswer *answer, Ar
     }
 }
 
-static const Document *find_input(Client *self, const char *name)
+static const Parcel *find_input(Client *self, const char *name)
 {
-    Document *input = document_find(&self->inputs, name);
+    Parcel *input = parcel_find(&self->inputs, name);
     if (input || !self->options.find_input || !self->has_followed)
         return input;
     input = memory_new(1, sizeof *input);
     input->input_name = memory_copy_string(name);
     input->refused = !self->options.find_input(self->options.context, name, &input->contents);
-    if (input->contents.length > DOCUMENT_BYTES_LIMIT)
-        document_fill(input, bytes_of_string("the file is over 128 MiB"), true);
+    if (input->contents.length > PARCEL_BYTES_LIMIT)
+        parcel_fill(input, bytes_of_string("the file is over 128 MiB"), true);
     input->total = input->contents.length;
     input->is_whole = true;
     // Owners pin what they are given, so only the latest few need be at hand.
     if (self->inputs.count == INPUTS_KEPT) {
-        Document *oldest = self->inputs.items[0];
+        Parcel *oldest = self->inputs.items[0];
         list_remove(&self->inputs, oldest);
-        document_release(oldest);
+        parcel_release(oldest);
         free(oldest);
     }
     list_add(&self->inputs, input);
@@ -476,16 +478,15 @@ static const Document *find_input(Client *self, const char *name)
 
 static void on_pull(Client *self, NodeIndex node, const WirePull *pull)
 {
-    const Document *document = pull->is_input ? find_input(self, pull->name) : &self->description;
+    const Parcel *parcel = pull->is_input ? find_input(self, pull->name) : &self->description;
     WirePart part;
-    if (document && document->is_whole && document_part(document, pull, &part))
+    if (parcel && parcel->is_whole && parcel_part(parcel, pull, &part))
         send_to(self, node, &part.base);
 }
 
 static void on_part(Client *self, const WirePart *part)
 {
-    if (self->errand != ERRAND(ATTACH) || part->is_input ||
-        !document_take(&self->description, part))
+    if (self->errand != ERRAND(ATTACH) || part->is_input || !parcel_take(&self->description, part))
         return;
     self->due_ms = self->clock.now_ms + REPEAT_MS;
     if (self->description.is_whole)
@@ -498,7 +499,7 @@ bool client_receive(Client *self, NodeIndex node, Bytes bytes, uint64_t now_ms)
 {
     steady_advance(&self->clock, now_ms);
     Arena arena = {0};
-    const WireMessage *message = wire_unpack(&arena, bytes);
+    const WireMessage *message = wire_read(&arena, bytes);
     bool is_sound = message && message->body_case >= BODY(PULL) &&
                     message->body_case != BODY(REQUEST) && node < self->options.cluster->node_count;
     if (is_sound && (self->errand == ERRAND(LIST) || text_equal(message->job, self->job.text))) {

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "scheduler/desk.h"
-#include "scheduler/peers.h"
+#include "scheduler/vicinity.h"
 #include "scheduler/warden.h"
 
 // An owner with nothing to give holds a request this long, and then answers with the progress.
@@ -13,7 +13,7 @@ enum { PARK_MS = 200 };
 static const char *find_better_node(const Scheduler *self, const Visit *visit, uint64_t *tasks_done)
 {
     const char *owner = warden_find_owner(self, visit->record.id.text, tasks_done);
-    const PointerList *wardens = peers_wardens(self->peers);
+    const PointerList *wardens = vicinity_wardens(self->vicinity);
     if (owner || wardens->count == 0 || warden_rank(self, "") >= 0)
         return owner;
     return wardens->items[visit->serial % wardens->count];
@@ -33,7 +33,7 @@ static void deliver(Scheduler *self, Visit *visit, const Batch *batch)
         answer.progress = (double)tasks_done;
         WireReminder reminder = WIRE(reminder, .ended = false);
         if (batch->count == 0)
-            peers_send_to_wardens(self, visit->record.id.text, &reminder.base);
+            vicinity_send_to_wardens(self, visit->record.id.text, &reminder.base);
     }
     visit_answer(self, visit, &answer);
 }
@@ -93,16 +93,16 @@ static void fetch_from_owner(Scheduler *self, Visit *visit, Job *job)
     job->follower_task = visit->cursor.task;
     job->follower_ms = now_ms(self);
     if (!self->store && visit->began_ms == now_ms(self))
-        results_forget(&job->results, visit->cursor, 0);
+        harvest_forget(&job->harvest, visit->cursor, 0);
 
     // The last pieces wait for the job's ending, so that a client never finishes before its job.
     bool is_running = job_is_running(job);
     bool is_ready =
         !(is_running && job_is_all_stored(job)) &&
-        cursor_before(visit->cursor, spans_next_gap(&job->results.stored, visit->cursor));
+        cursor_before(visit->cursor, spans_next_gap(&job->harvest.stored, visit->cursor));
     Batch batch = batch_start(visit->cursor);
     if (is_ready)
-        batch_add_results(&batch, &job->results, true);
+        batch_add_harvest(&batch, &job->harvest, true);
 
     if (batch.count == 0 && (is_ready || is_owed_pieces(visit)) && self->store)
         read_segments(self, visit, true);

@@ -7,7 +7,7 @@
 enum {
     VISIT_LIMIT = 1024,
     VISIT_MS = 5000,
-    DESCRIPTION_BYTES_LIMIT = 4 * DOCUMENT_BYTES_LIMIT, // Of all visits together.
+    DESCRIPTION_BYTES_LIMIT = 4 * PARCEL_BYTES_LIMIT, // Of all visits together.
 };
 
 static Visit *find(const Scheduler *self, ClientId client)
@@ -22,7 +22,7 @@ void visit_destroy(Scheduler *self, Visit *visit)
 {
     list_remove(&self->visits, visit);
     archive_forget(&visit->waiting);
-    document_release(&visit->description);
+    parcel_release(&visit->description);
     free(visit);
 }
 
@@ -178,7 +178,7 @@ void desk_on_pull(Scheduler *self, ClientId client, const char *job, const WireP
     const Visit *visit = find_for_job(self, client, job);
     WirePart part;
     if (visit && is_serving_description(visit) && !pull->is_input &&
-        document_part(&visit->description, pull, &part))
+        parcel_part(&visit->description, pull, &part))
         send_to_client(self, client, job, &part.base);
 }
 
@@ -193,7 +193,7 @@ void desk_on_part(Scheduler *self, ClientId client, const char *job, const char 
     }
     Visit *visit = find_for_job(self, client, job);
     if (visit && visit->errand == ERRAND(SUBMIT))
-        document_take(&visit->description, part);
+        parcel_take(&visit->description, part);
 }
 
 void desk_advance(Scheduler *self)

@@ -14,7 +14,7 @@ typedef struct {
     Errand errand;
     JobRecord record; // At first only its id, and whatever the client has submitted.
     Cursor cursor;
-    Document description;
+    Parcel description;
     Waiting waiting;
     uint64_t began_ms;
     uint64_t heard_ms;

@@ -3,7 +3,7 @@
 
 #include "common/memory.h"
 #include "scheduler/desk.h"
-#include "scheduler/peers.h"
+#include "scheduler/vicinity.h"
 #include "scheduler/warden.h"
 
 static Then then(Visit *visit, StoreHandler *handler)
@@ -20,7 +20,7 @@ static void answer_done(Scheduler *self, Visit *visit)
 static void remind_wardens(Scheduler *self, const Visit *visit, bool ended)
 {
     WireReminder reminder = WIRE(reminder, .ended = ended);
-    peers_send_to_wardens(self, visit->record.id.text, &reminder.base);
+    vicinity_send_to_wardens(self, visit->record.id.text, &reminder.base);
 }
 
 // Submitting
@@ -80,8 +80,8 @@ void errand_submit(Scheduler *self, Visit *visit)
     } else if (!has_room_for_job(self)) {
         visit_refuse(self, visit, OUTCOME(UNAVAILABLE), "node %s already owns %d unfinished jobs",
                      self->name.text, OWNED_JOB_LIMIT);
-    } else if (document_wants_pull(&visit->description, now_ms(self))) {
-        WirePull pull = document_pull(&visit->description, now_ms(self));
+    } else if (parcel_wants_pull(&visit->description, now_ms(self))) {
+        WirePull pull = parcel_pull(&visit->description, now_ms(self));
         send_to_client(self, visit->client, visit->record.id.text, &pull.base);
     } else if (visit->description.is_whole && self->store) {
         archive_put_blob(self, buffer_bytes(&visit->description.contents),
@@ -99,7 +99,7 @@ static void on_description_read(Scheduler *self, void *asker, const StoreReply *
     Visit *visit = asker;
     if (!visit_check_store(self, visit, reply))
         return;
-    document_fill(&visit->description, reply->blob, false);
+    parcel_fill(&visit->description, reply->blob, false);
     answer_done(self, visit);
 }
 

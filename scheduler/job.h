@@ -2,7 +2,7 @@
 #pragma once
 
 #include "scheduler/archive.h"
-#include "scheduler/document.h"
+#include "scheduler/parcel.h"
 
 enum {
     OWNED_JOB_LIMIT = 256, // For new jobs. A node may take over as many again.
@@ -28,7 +28,7 @@ typedef struct {
 
 typedef struct {
     JobRecord record;
-    Document description;
+    Parcel description;
     uint64_t term; // 0 while a takeover is still reading the store.
     uint64_t former_term;
     uint64_t owned_ms;
@@ -44,7 +44,7 @@ typedef struct {
     uint64_t posted_ms;
     bool has_refused; // Some node has been told that the present posting is spent.
 
-    Results results;
+    Harvest harvest;
     Waiting writing;
     Span written;
     uint64_t written_ms;
@@ -68,13 +68,13 @@ static inline bool job_is_running(const Job *job)
 // No task after a failed one is needed.
 static inline uint64_t job_task_end(const Job *job)
 {
-    uint64_t failed = job->results.failed_task;
+    uint64_t failed = job->harvest.failed_task;
     return failed < job->record.task_end ? failed + 1 : job->record.task_end;
 }
 
 static inline bool job_is_all_stored(const Job *job)
 {
-    return spans_cover(&job->results.stored, span_of_tasks(0, job_task_end(job)));
+    return spans_cover(&job->harvest.stored, span_of_tasks(0, job_task_end(job)));
 }
 
 // owner.c
@@ -82,7 +82,7 @@ static inline bool job_is_all_stored(const Job *job)
 Job *job_find(const Scheduler *self, const char *job);
 
 // Owns a job that has just been submitted. Takes the description's memory.
-Job *job_start(Scheduler *self, const JobRecord *record, Document *description);
+Job *job_start(Scheduler *self, const JobRecord *record, Parcel *description);
 
 // Owns a job whose owner has gone, if the store shows that it still needs one.
 void job_take_over(Scheduler *self, const char *job, uint64_t former_term);
@@ -119,7 +119,7 @@ void leases_advance(Scheduler *self, Job *job);
 // pins.c
 
 // Gives the input once it is pinned, and until then sets about getting it.
-const Document *pins_find(Job *job, const char *name);
+const Parcel *pins_find(Job *job, const char *name);
 void pins_on_part(Job *job, const WirePart *part);
 void pins_advance(Scheduler *self, Job *job);
 void pins_release(Job *job);

@@ -25,14 +25,14 @@ enum {
 
 static Cursor head_of(const Job *job)
 {
-    return spans_next_gap(&job->results.known, (Cursor){0});
+    return spans_next_gap(&job->harvest.known, (Cursor){0});
 }
 
 static bool has_room(const Scheduler *self, const Job *job)
 {
     size_t window = WINDOW_LEAST_BYTES + (job->leases.count - job->held_leases) * TURN_BYTES_LIMIT;
-    const Results *results = &job->results;
-    return (self->store ? results->unstored_bytes : results->bytes) <
+    const Harvest *harvest = &job->harvest;
+    return (self->store ? harvest->unstored_bytes : harvest->bytes) <
            MIN(window, WINDOW_MOST_BYTES);
 }
 
@@ -40,7 +40,7 @@ static bool has_room_at_head(const Scheduler *self, const Job *job)
 {
     Cursor head = head_of(job);
     size_t bytes = 0;
-    EACH (Run, run, &job->results.runs) {
+    EACH (Run, run, &job->harvest.runs) {
         if (!cursor_before(run->span.start, head) || bytes >= HEAD_WINDOW_BYTES)
             break;
         bytes += self->store && run->is_stored ? 0 : run_bytes(run);
@@ -84,7 +84,7 @@ static Span next_to_lease(const Scheduler *self, const Job *job, bool head_only)
 
 void leases_requeue(Job *job, uint64_t first, uint64_t end)
 {
-    const Spans *known = &job->results.known;
+    const Spans *known = &job->harvest.known;
     end = MIN(end, job_task_end(job));
     while ((first = spans_next_gap(known, (Cursor){first, 0}).task) < end) {
         const Span *next = spans_next(known, (Cursor){first + 1, 0});
@@ -171,7 +171,7 @@ void leases_revoke_from(Scheduler *self, Job *job, uint64_t task)
 
 static void add_pieces(Scheduler *self, Job *job, const char *node, Cursor start, Bytes pieces)
 {
-    if (results_add(&job->results, node, start, pieces, now_ms(self)))
+    if (harvest_add(&job->harvest, node, start, pieces, now_ms(self)))
         return;
     self->counts.differing_results++;
     log_event(LOG_ERROR,
@@ -182,7 +182,7 @@ static void add_pieces(Scheduler *self, Job *job, const char *node, Cursor start
 
 static void fail_task(Scheduler *self, Job *job, uint64_t task)
 {
-    Cursor at = spans_next_gap(&job->results.known, (Cursor){task, 0});
+    Cursor at = spans_next_gap(&job->harvest.known, (Cursor){task, 0});
     if (at.task != task)
         return;
     Buffer piece = {0}, pieces = {0};
@@ -231,7 +231,7 @@ static Lease *adopt(Scheduler *self, Job *job, const char *node, const WireRepor
     Cursor next = wire_run_start(report->run);
     if (next.task >= report->task_end || job->leases.count >= LEASE_LIMIT ||
         !spans_cover(&job->waiting, span_of_tasks(next.task, report->task_end)) ||
-        !spans_cover(&job->results.known, (Span){{next.task, 0}, next}))
+        !spans_cover(&job->harvest.known, (Span){{next.task, 0}, next}))
         return NULL;
     return add_lease(self, job, report->lease, node, next, report->task_end);
 }
@@ -242,7 +242,7 @@ static void turn_away(Scheduler *self, Job *job, const char *node, const WireRep
     Bytes pieces = bytes_of_binary(report->run->pieces);
     bool failed;
     pieces_measure(pieces, span.start, &span.end, &failed);
-    if (spans_cover(&job->results.known, span))
+    if (spans_cover(&job->harvest.known, span))
         add_pieces(self, job, node, span.start, pieces); // Adds nothing, but compares.
     send_receipt(self, job, &(Lease){.id = report->lease, .node = name_of(node)}, VERDICT(DROP));
 }

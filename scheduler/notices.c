@@ -6,7 +6,7 @@
 //
 // An idle name goes against the flow, until it meets a resting notice or a node that has sent a
 // name already. That is how a node that has just started, or has lost a message, finds work.
-#include "scheduler/peers.h"
+#include "scheduler/vicinity.h"
 #include "scheduler/work.h"
 
 // An earlier owner is believed again once the later one has been quiet for this long.
@@ -68,7 +68,7 @@ static void keep(Scheduler *self, Work *work, const WireNotice *notice)
 void notices_on_notice(Scheduler *self, const char *job, const WireNotice *notice)
 {
     // A node that this host's file does not list yet cannot be reached, but others may reach it.
-    bool knows_owner = peers_find(self->peers, notice->owner) != NO_NODE;
+    bool knows_owner = vicinity_find(self->vicinity, notice->owner) != NO_NODE;
     Work *work = work_find(self, job);
     if (!work)
         work = work_new(self, job, notice->priority);
@@ -82,14 +82,14 @@ void notices_on_notice(Scheduler *self, const char *job, const WireNotice *notic
         return;
     WireNotice rest = to_wire(&work->notice);
     rest.wanted -= empty;
-    peers_send_ahead(self, rest.path, job, &rest.base);
+    vicinity_send_ahead(self, rest.path, job, &rest.base);
     self->counts.notices_passed++;
 }
 
 static void pass_idle_name(Scheduler *self, const char *idle_node, const char *came_from)
 {
     WireIdleName idle = WIRE(idle_name, .node = (char *)idle_node);
-    peers_send_behind(self, came_from, &idle.base);
+    vicinity_send_behind(self, came_from, &idle.base);
     self->has_named_idle = true;
     self->counts.idle_names_passed++;
 }

@@ -8,7 +8,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "scheduler/job.h"
-#include "scheduler/peers.h"
+#include "scheduler/vicinity.h"
 #include "scheduler/warden.h"
 
 enum {
@@ -30,7 +30,7 @@ static Job *job_new(Scheduler *self, const char *id)
 {
     Job *job = memory_new(1, sizeof *job);
     job->record.id = job_id_of(id);
-    job->results.failed_task = NO_TASK;
+    job->harvest.failed_task = NO_TASK;
     list_add(&self->jobs, job);
     return job;
 }
@@ -44,9 +44,9 @@ void job_destroy(Scheduler *self, Job *job)
         free(lease);
     list_release(&job->leases);
     spans_release(&job->waiting);
-    results_release(&job->results);
+    harvest_release(&job->harvest);
     pins_release(job);
-    document_release(&job->description);
+    parcel_release(&job->description);
     buffer_release(&job->trouble);
     free(job);
 }
@@ -61,12 +61,12 @@ static void begin_term(Scheduler *self, Job *job)
     leases_requeue(job, 0, job->record.task_count);
 }
 
-Job *job_start(Scheduler *self, const JobRecord *record, Document *description)
+Job *job_start(Scheduler *self, const JobRecord *record, Parcel *description)
 {
     Job *job = job_new(self, record->id.text);
     job->record = *record;
     job->description = *description;
-    *description = (Document){0};
+    *description = (Parcel){0};
     begin_term(self, job);
     log_event(LOG_INFO, "accepted job %s from %s", record->id.text, record->submitter.text);
     return job;
@@ -86,7 +86,7 @@ static void on_description(Scheduler *self, void *asker, const StoreReply *reply
     Job *job = asker;
     if (abandon_if_failed(job, reply))
         return;
-    document_fill(&job->description, reply->blob, false);
+    parcel_fill(&job->description, reply->blob, false);
     job->is_suspect = true;
     begin_term(self, job);
     self->counts.takeovers++;
@@ -104,9 +104,9 @@ static void on_stored_spans(Scheduler *self, void *asker, const StoreReply *repl
         bool failed;
         if (!archive_read_span(reply->records[i].key, &span, &failed))
             continue;
-        results_mark_stored(&job->results, span);
+        harvest_mark_stored(&job->harvest, span);
         if (failed)
-            job->results.failed_task = MIN(job->results.failed_task, span.end.task - 1);
+            job->harvest.failed_task = MIN(job->harvest.failed_task, span.end.task - 1);
     }
     if (reply->has_more && reply->count > 0)
         archive_list_results(self, job->record.id.text, (Cursor){0},
@@ -146,7 +146,7 @@ static void send_custody(Scheduler *self, Job *job, CustodyStage stage)
 {
     WireCustody custody =
         WIRE(custody, .stage = stage, .term = job->term, .tasks_done = (uint64_t)job_progress(job));
-    peers_send_to_wardens(self, job->record.id.text, &custody.base);
+    vicinity_send_to_wardens(self, job->record.id.text, &custody.base);
     job->custody_ms = now_ms(self);
 }
 
@@ -167,7 +167,7 @@ void job_end(Scheduler *self, Job *job, const JobRecord *ended)
 
 double job_progress(const Job *job)
 {
-    double progress = (double)spans_count_tasks(&job->results.known, job_task_end(job));
+    double progress = (double)spans_count_tasks(&job->harvest.known, job_task_end(job));
     EACH (Lease, lease, &job->leases)
         progress += lease->progress;
     return progress;
@@ -177,9 +177,9 @@ void owner_on_pull(Scheduler *self, Job *job, const char *node, const WirePull *
 {
     if (!job_is_running(job))
         return;
-    const Document *document = pull->is_input ? pins_find(job, pull->name) : &job->description;
+    const Parcel *parcel = pull->is_input ? pins_find(job, pull->name) : &job->description;
     WirePart part;
-    if (document && document_part(document, pull, &part))
+    if (parcel && parcel_part(parcel, pull, &part))
         send_to_node(self, node, job->record.id.text, &part.base);
 }
 
@@ -209,7 +209,7 @@ static bool is_ready_to_hand_over(const Scheduler *self, const Job *job)
 {
     uint64_t leaving_ms = ms_since(self, self->leaving_since_ms);
     return leaving_ms >= HAND_OVER_MS ||
-           (leaving_ms >= GATHER_MS && job->results.unstored_bytes == 0 && !job->writing.open);
+           (leaving_ms >= GATHER_MS && job->harvest.unstored_bytes == 0 && !job->writing.open);
 }
 
 static void run(Scheduler *self, Job *job)

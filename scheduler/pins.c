@@ -5,35 +5,35 @@
 #include "common/memory.h"
 #include "scheduler/job.h"
 
-enum { PIN_LIMIT = 4096, PINNED_BYTES_LIMIT = 4 * DOCUMENT_BYTES_LIMIT };
+enum { PIN_LIMIT = 4096, PINNED_BYTES_LIMIT = 4 * PARCEL_BYTES_LIMIT };
 
 typedef enum { PIN_LOOKING, PIN_ASKING, PIN_READY } PinStage;
 
 typedef struct {
-    Document document; // First, for document_find.
+    Parcel parcel; // First, for parcel_find.
     Job *job;
     PinStage stage;
     Waiting waiting;
     uint64_t retry_ms;
 } Pin;
 
-const Document *pins_find(Job *job, const char *name)
+const Parcel *pins_find(Job *job, const char *name)
 {
-    Pin *pin = document_find(&job->pins, name);
+    Pin *pin = parcel_find(&job->pins, name);
     if (!pin && job->pins.count < PIN_LIMIT) {
         pin = memory_new(1, sizeof *pin);
-        pin->document.input_name = memory_copy_string(name);
+        pin->parcel.input_name = memory_copy_string(name);
         pin->job = job;
         list_add(&job->pins, pin);
     }
-    return pin && pin->stage == PIN_READY ? &pin->document : NULL;
+    return pin && pin->stage == PIN_READY ? &pin->parcel : NULL;
 }
 
 void pins_release(Job *job)
 {
     EACH (Pin, pin, &job->pins) {
         archive_forget(&pin->waiting);
-        document_release(&pin->document);
+        parcel_release(&pin->parcel);
         free(pin);
     }
     list_release(&job->pins);
@@ -41,15 +41,14 @@ void pins_release(Job *job)
 
 void pins_on_part(Job *job, const WirePart *part)
 {
-    Pin *pin = document_find(&job->pins, part->name);
-    if (!pin || pin->stage != PIN_ASKING || !document_take(&pin->document, part))
+    Pin *pin = parcel_find(&job->pins, part->name);
+    if (!pin || pin->stage != PIN_ASKING || !parcel_take(&pin->parcel, part))
         return;
     uint64_t bytes = 0;
     EACH (Pin, other, &job->pins)
-        bytes += other->document.total;
+        bytes += other->parcel.total;
     if (bytes > PINNED_BYTES_LIMIT)
-        document_fill(&pin->document, bytes_of_string("the job's files come to over 512 MiB"),
-                      true);
+        parcel_fill(&pin->parcel, bytes_of_string("the job's files come to over 512 MiB"), true);
 }
 
 static void on_contents(Scheduler *self, void *asker, const StoreReply *reply)
@@ -58,7 +57,7 @@ static void on_contents(Scheduler *self, void *asker, const StoreReply *reply)
     pin->retry_ms = now_ms(self) + STORE_RETRY_MS;
     if (reply->status != STORE_OK)
         return;
-    document_fill(&pin->document, reply->blob, pin->document.refused);
+    parcel_fill(&pin->parcel, reply->blob, pin->parcel.refused);
     pin->stage = PIN_READY;
 }
 
@@ -70,7 +69,7 @@ static void on_pin(Scheduler *self, void *asker, const StoreReply *reply)
     if (reply->status == STORE_MISSING) {
         pin->stage = PIN_ASKING;
     } else if (reply->status == STORE_OK &&
-               archive_read_pin(reply, &pin->document.refused, &contents)) {
+               archive_read_pin(reply, &pin->parcel.refused, &contents)) {
         pin->stage = PIN_LOOKING;
         archive_get_blob(self, contents, (Then){&pin->waiting, on_contents, pin});
     } else {
@@ -82,8 +81,8 @@ static void on_contents_stored(Scheduler *self, void *asker, const StoreReply *r
 {
     Pin *pin = asker;
     if (reply->status == STORE_OK)
-        archive_claim_pin(self, pin->job->record.id.text, pin->document.input_name,
-                          pin->document.refused, reply->hash, (Then){&pin->waiting, on_pin, pin});
+        archive_claim_pin(self, pin->job->record.id.text, pin->parcel.input_name,
+                          pin->parcel.refused, reply->hash, (Then){&pin->waiting, on_pin, pin});
     else
         pin->retry_ms = now_ms(self) + STORE_RETRY_MS;
 }
@@ -92,9 +91,9 @@ static void ask_client(Scheduler *self, Pin *pin)
 {
     Job *job = pin->job;
     if (ms_since(self, job->follower_ms) >= SILENCE_MS ||
-        !document_wants_pull(&pin->document, now_ms(self)))
+        !parcel_wants_pull(&pin->parcel, now_ms(self)))
         return;
-    WirePull pull = document_pull(&pin->document, now_ms(self));
+    WirePull pull = parcel_pull(&pin->parcel, now_ms(self));
     send_to_client(self, job->follower, job->record.id.text, &pull.base);
 }
 
@@ -103,12 +102,12 @@ static void advance(Scheduler *self, Pin *pin)
     if (pin->stage == PIN_LOOKING && !self->store)
         pin->stage = PIN_ASKING;
     if (pin->stage == PIN_LOOKING)
-        archive_get_pin(self, pin->job->record.id.text, pin->document.input_name,
+        archive_get_pin(self, pin->job->record.id.text, pin->parcel.input_name,
                         (Then){&pin->waiting, on_pin, pin});
-    else if (!pin->document.is_whole)
+    else if (!pin->parcel.is_whole)
         ask_client(self, pin);
     else if (self->store)
-        archive_put_blob(self, buffer_bytes(&pin->document.contents),
+        archive_put_blob(self, buffer_bytes(&pin->parcel.contents),
                          (Then){&pin->waiting, on_contents_stored, pin});
     else
         pin->stage = PIN_READY;

@@ -4,7 +4,7 @@
 
 #include "common/memory.h"
 #include "scheduler/desk.h"
-#include "scheduler/peers.h"
+#include "scheduler/vicinity.h"
 #include "scheduler/warden.h"
 #include "scheduler/work.h"
 
@@ -26,7 +26,7 @@ Scheduler *scheduler_new(const SchedulerOptions *options, uint64_t now_ms)
         .workers = workers_new(options->workers, options->memory_bytes),
         .warden = warden_new(),
     };
-    self->peers = peers_new(self, NULL);
+    self->vicinity = vicinity_new(self, NULL);
     return self;
 }
 
@@ -52,7 +52,7 @@ void scheduler_destroy(Scheduler *self)
     list_release(&self->inbox);
     warden_destroy(self->warden);
     workers_destroy(self->workers);
-    peers_destroy(self->peers);
+    vicinity_destroy(self->vicinity);
     buffer_release(&self->outgoing);
     buffer_release(&self->newest_path);
     free(self);
@@ -62,17 +62,17 @@ void send_to_node(Scheduler *self, const char *node, const char *job, const Prot
 {
     if (is_own_name(self, node)) {
         Buffer *message = memory_new(1, sizeof *message);
-        wire_pack(message, job, body);
+        wire_write(message, job, body);
         list_add(&self->inbox, message);
-    } else if (peers_find(self->peers, node) != NO_NODE) {
-        wire_pack(&self->outgoing, job, body);
+    } else if (vicinity_find(self->vicinity, node) != NO_NODE) {
+        wire_write(&self->outgoing, job, body);
         self->host.send_to_node(self->host.context, node, buffer_bytes(&self->outgoing));
     }
 }
 
 void send_to_client(Scheduler *self, ClientId client, const char *job, const ProtobufCMessage *body)
 {
-    wire_pack(&self->outgoing, job, body);
+    wire_write(&self->outgoing, job, body);
     self->host.send_to_client(self->host.context, client, buffer_bytes(&self->outgoing));
 }
 
@@ -111,7 +111,7 @@ static bool dispatch_from_node(Scheduler *self, const char *node, const WireMess
 {
     switch (message->body_case) {
     case BODY(PING):
-        peers_on_ping(self, node, message->ping);
+        vicinity_on_ping(self, node, message->ping);
         return true;
     case BODY(IDLE_NAME):
         notices_on_idle_name(self, node, message->idle_name);
@@ -145,7 +145,7 @@ static bool dispatch_from_node(Scheduler *self, const char *node, const WireMess
 static bool receive_from_node(Scheduler *self, const char *node, Bytes bytes)
 {
     Arena arena = {0};
-    const WireMessage *message = wire_unpack(&arena, bytes);
+    const WireMessage *message = wire_read(&arena, bytes);
     bool is_sound = message && dispatch_from_node(self, node, message);
     arena_release(&arena);
     return is_sound;
@@ -183,7 +183,7 @@ bool scheduler_receive_from_client(Scheduler *self, ClientId client, const char 
 {
     steady_advance(&self->clock, now_ms);
     Arena arena = {0};
-    const WireMessage *message = wire_unpack(&arena, bytes);
+    const WireMessage *message = wire_read(&arena, bytes);
     bool is_sound = true;
     if (message && message->body_case == BODY(REQUEST))
         desk_on_request(self, client, user, message->job, message->request);
@@ -219,7 +219,7 @@ void scheduler_tick(Scheduler *self, uint64_t now_ms)
     self->is_stirred = false;
     self->ticked_ms = now_ms;
     settle(self); // The node's own leases and custodies are renewed before they are judged.
-    peers_tick(self);
+    vicinity_tick(self);
     warden_tick(self);
     EACH (Job, job, &self->jobs)
         leases_expire(self, job);
@@ -240,10 +240,10 @@ uint64_t scheduler_deadline_ms(const Scheduler *self)
 void scheduler_reload(Scheduler *self, const Cluster *cluster, uint64_t now_ms)
 {
     steady_advance(&self->clock, now_ms);
-    Peers *former = self->peers;
+    Vicinity *former = self->vicinity;
     self->cluster = cluster;
-    self->peers = peers_new(self, former);
-    peers_destroy(former);
+    self->vicinity = vicinity_new(self, former);
+    vicinity_destroy(former);
     self->has_named_idle = false;
     settle(self);
 }
@@ -254,7 +254,7 @@ void scheduler_leave(Scheduler *self, uint64_t now_ms)
     if (is_leaving(self))
         return;
     self->leaving_since_ms = self->clock.now_ms;
-    peers_say_goodbye(self);
+    vicinity_say_goodbye(self);
     settle(self);
 }
 
@@ -282,5 +282,5 @@ SchedulerStatus scheduler_status(const Scheduler *self)
 
 bool scheduler_believes_alive(const Scheduler *self, NodeIndex node)
 {
-    return peers_is_alive(self->peers, node);
+    return vicinity_is_alive(self->vicinity, node);
 }

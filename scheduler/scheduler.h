@@ -15,7 +15,7 @@ typedef struct Store Store;
 
 enum {
     JOB_ID_LIMIT = 32,                          // Letters, digits and '-'.
-    DOCUMENT_BYTES_LIMIT = 128 * 1024 * 1024,   // A job's description, or one input.
+    PARCEL_BYTES_LIMIT = 128 * 1024 * 1024,     // A job's description, or one input.
     TURN_BYTES_LIMIT = 256 * 1024,              // A turn ends once its pieces come to this.
     SCHEDULER_MESSAGE_BYTES_LIMIT = 1536 * 1024 // Nothing longer is ever sent.
 };

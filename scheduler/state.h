@@ -1,7 +1,7 @@
 // What the parts of the scheduler share. A node plays five parts, each in its own files:
 //
-//   neighbour  peers.c notices.c                        keeps the loops, and passes notices round
-//   worker     work.c shares.c turns.c                  claims shares of jobs, and runs them
+//   neighbour  vicinity.c notices.c                        keeps the loops, and passes notices
+//   round worker     work.c shares.c turns.c                  claims shares of jobs, and runs them
 //   owner      owner.c leases.c storing.c pins.c        leases out a job and stores what comes back
 //   warden     warden.c                                 on a store node: finds owners for orphans
 //   desk       desk.c errands.c delivery.c              serves clients
@@ -34,7 +34,7 @@ struct Scheduler {
     uint64_t last_id;
     uint64_t leaving_since_ms; // 0 unless the node is leaving.
 
-    struct Peers *peers;
+    struct Vicinity *vicinity;
     struct Workers *workers;
     struct Warden *warden;
     PointerList works;  // Work: the jobs of which a notice has come.

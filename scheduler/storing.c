@@ -35,14 +35,14 @@ static void on_results_written(Scheduler *self, void *asker, const StoreReply *r
     Job *job = asker;
     if (!has_succeeded(self, job, reply))
         return;
-    results_mark_stored(&job->results, job->written);
-    results_forget(&job->results, FAR_END, SPARE_BYTES);
+    harvest_mark_stored(&job->harvest, job->written);
+    harvest_forget(&job->harvest, FAR_END, SPARE_BYTES);
 }
 
 static JobRecord ending_of(const Scheduler *self, const Job *job)
 {
     JobRecord record = job->record;
-    bool failed = job->results.failed_task < record.task_end;
+    bool failed = job->harvest.failed_task < record.task_end;
     job_record_end(&record, failed ? JOB_FAILED : JOB_COMPLETED, job_task_end(job),
                    calendar_ms(self));
     return record;
@@ -61,21 +61,21 @@ static bool is_head_due(const Scheduler *self, const Job *job)
     uint64_t gap_ms = ms_since(self, job->owned_ms) / WRITE_GAP_AGE_DIVISOR;
     gap_ms = MIN(MAX(gap_ms, WRITE_GAP_LEAST_MS), WRITE_GAP_MOST_MS);
     return ms_since(self, job->written_ms) >= gap_ms || leases_wait_for_client(self, job) ||
-           spans_cover(&job->results.known, span_of_tasks(0, job_task_end(job)));
+           spans_cover(&job->harvest.known, span_of_tasks(0, job_task_end(job)));
 }
 
 static const Run *find_due(const Scheduler *self, const Job *job)
 {
-    const Results *results = &job->results;
-    Cursor head = spans_next_gap(&results->stored, (Cursor){0});
-    size_t unstored = results->unstored_bytes;
+    const Harvest *harvest = &job->harvest;
+    Cursor head = spans_next_gap(&harvest->stored, (Cursor){0});
+    size_t unstored = harvest->unstored_bytes;
     // Each turn of the loop looks at the start of one stretch that is known but not stored.
-    for (const Span *known = spans_next(&results->known, head); known;
-         known = spans_next(&results->known, known->end)) {
-        Cursor start = spans_next_gap(&results->stored, known->start);
+    for (const Span *known = spans_next(&harvest->known, head); known;
+         known = spans_next(&harvest->known, known->end)) {
+        Cursor start = spans_next_gap(&harvest->stored, known->start);
         if (!cursor_before(start, known->end))
             continue;
-        const Run *run = results->runs.items[results_find(results, start)];
+        const Run *run = harvest->runs.items[harvest_find(harvest, start)];
         bool is_due = is_leaving(self) || job->held_leases > 0;
         if (cursor_equal(start, head))
             is_due |= unstored >= EAGER_BYTES || is_head_due(self, job);
@@ -90,7 +90,7 @@ static const Run *find_due(const Scheduler *self, const Job *job)
 static void write_results(Scheduler *self, Job *job, Cursor start)
 {
     Batch batch = batch_start(start);
-    batch_add_results(&batch, &job->results, false);
+    batch_add_harvest(&batch, &job->harvest, false);
     job->written = batch.span;
     job->written_ms = now_ms(self);
     archive_put_results(self, job->record.id.text, &batch,
@@ -101,9 +101,9 @@ static void write_results(Scheduler *self, Job *job, Cursor start)
 // With no store, results count as stored once all before them are known.
 static void advance_without_store(Scheduler *self, Job *job)
 {
-    Results *results = &job->results;
-    results_mark_stored(results, (Span){spans_next_gap(&results->stored, (Cursor){0}),
-                                        spans_next_gap(&results->known, (Cursor){0})});
+    Harvest *harvest = &job->harvest;
+    harvest_mark_stored(harvest, (Span){spans_next_gap(&harvest->stored, (Cursor){0}),
+                                        spans_next_gap(&harvest->known, (Cursor){0})});
     if (job_is_all_stored(job)) {
         JobRecord record = ending_of(self, job);
         job_end(self, job, &record);
@@ -123,7 +123,7 @@ void storing_advance(Scheduler *self, Job *job)
         archive_end_job(self, &record, (Then){&job->writing, on_ending_written, job});
         return;
     }
-    const Run *run = job->results.unstored_bytes > 0 ? find_due(self, job) : NULL;
+    const Run *run = job->harvest.unstored_bytes > 0 ? find_due(self, job) : NULL;
     if (run)
         write_results(self, job, run->span.start);
 }

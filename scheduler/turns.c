@@ -118,7 +118,7 @@ static void start(Scheduler *self, unsigned index, Share *share)
         .suspect = share->is_suspect,
     };
     if (share->input) {
-        const Document *input = share->input;
+        const Parcel *input = share->input;
         worker->input = (Input){input->input_name, input->refused, buffer_bytes(&input->contents)};
         turn.input = &worker->input;
     }

@@ -5,7 +5,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "scheduler/job.h"
-#include "scheduler/peers.h"
+#include "scheduler/vicinity.h"
 
 enum {
     WARD_LIMIT = 16384,
@@ -53,7 +53,7 @@ bool warden_is_watching(const Warden *warden)
 int warden_rank(const Scheduler *self, const char *except)
 {
     int rank = 0;
-    EACH (char, name, peers_wardens(self->peers)) {
+    EACH (char, name, vicinity_wardens(self->vicinity)) {
         if (is_own_name(self, name))
             return rank;
         rank += !text_equal(name, except);

@@ -39,7 +39,7 @@ static bool is_name_or_empty(const char *text)
     return is_made_of(text, LETTERS_AND_DIGITS "._-", CLUSTER_NAME_LIMIT);
 }
 
-void wire_pack(Buffer *out, const char *job, const ProtobufCMessage *body)
+void wire_write(Buffer *out, const char *job, const ProtobufCMessage *body)
 {
     WireMessage message = WIRE(message, .job = (char *)job);
     const ProtobufCMessageDescriptor *type = message.base.descriptor;
@@ -73,7 +73,7 @@ static void leave_to_arena(void *context, void *block)
     (void)block;
 }
 
-void *wire_unpack_as(const ProtobufCMessageDescriptor *type, Arena *arena, Bytes bytes)
+void *wire_read_as(const ProtobufCMessageDescriptor *type, Arena *arena, Bytes bytes)
 {
     Allowance allowance = {arena, UNPACKED_BYTES_LIMIT};
     ProtobufCAllocator allocator = {allocate, leave_to_arena, &allowance};
@@ -126,7 +126,7 @@ static bool report_is_valid(const WireReport *report)
 
 static bool part_is_valid(const WirePart *part)
 {
-    return strlen(part->name) <= INPUT_NAME_BYTES_LIMIT && part->total <= DOCUMENT_BYTES_LIMIT &&
+    return strlen(part->name) <= INPUT_NAME_BYTES_LIMIT && part->total <= PARCEL_BYTES_LIMIT &&
            part->offset <= part->total && part->contents.len <= part->total - part->offset &&
            (part->contents.len > 0 || part->total == 0);
 }
@@ -188,12 +188,11 @@ static bool body_is_valid(const WireMessage *message)
     }
 }
 
-const WireMessage *wire_unpack(Arena *arena, Bytes bytes)
+const WireMessage *wire_read(Arena *arena, Bytes bytes)
 {
     if (bytes.length > SCHEDULER_MESSAGE_BYTES_LIMIT)
         return NULL;
-    const WireMessage *message =
-        wire_unpack_as(&flex__scheduler__message__descriptor, arena, bytes);
+    const WireMessage *message = wire_read_as(&flex__scheduler__message__descriptor, arena, bytes);
     if (!message || (*message->job && !job_id_is_valid(message->job)))
         return NULL;
     return body_is_valid(message) ? message : NULL;

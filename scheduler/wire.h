@@ -83,14 +83,14 @@ static inline Cursor wire_run_start(const WireRun *run)
 }
 
 // Replaces the contents of `out` with a Message that holds `body`.
-void wire_pack(Buffer *out, const char *job, const ProtobufCMessage *body);
+void wire_write(Buffer *out, const char *job, const ProtobufCMessage *body);
 
 // Gives NULL unless the message is well formed and within every limit. Whether it makes sense just
 // now is for its receiver to judge.
-const WireMessage *wire_unpack(Arena *arena, Bytes bytes);
+const WireMessage *wire_read(Arena *arena, Bytes bytes);
 
 // Unpacks anything, within a bound on memory. NULL if it is malformed.
-void *wire_unpack_as(const ProtobufCMessageDescriptor *type, Arena *arena, Bytes bytes);
+void *wire_read_as(const ProtobufCMessageDescriptor *type, Arena *arena, Bytes bytes);
 
 bool wire_about_is_valid(const WireAbout *about);
 

@@ -58,22 +58,22 @@ void work_destroy(Scheduler *self, Work *work)
         self->host.drop_plan(self->host.context, work->plan);
     EACH (Share, share, &work->shares)
         share_destroy(share);
-    EACH (Document, input, &work->inputs) {
-        document_release(input);
+    EACH (Parcel, input, &work->inputs) {
+        parcel_release(input);
         free(input);
     }
     list_remove(&self->works, work);
     list_release(&work->shares);
     list_release(&work->inputs);
-    document_release(&work->description);
+    parcel_release(&work->description);
     buffer_release(&work->notice.path);
     free(work->charged_us);
     free(work);
 }
 
-const Document *work_input(Work *work, const char *name)
+const Parcel *work_input(Work *work, const char *name)
 {
-    Document *input = document_find(&work->inputs, name);
+    Parcel *input = parcel_find(&work->inputs, name);
     if (input || work->inputs.count >= INPUT_LIMIT)
         return input;
     input = memory_new(1, sizeof *input);
@@ -158,11 +158,11 @@ static size_t share_limit(const Scheduler *self)
     return (size_t)SHARES_PER_WORKER_LIMIT * workers_count(self->workers);
 }
 
-static void pull_if_due(Scheduler *self, Work *work, Document *document)
+static void pull_if_due(Scheduler *self, Work *work, Parcel *parcel)
 {
-    if (!document_wants_pull(document, now_ms(self)))
+    if (!parcel_wants_pull(parcel, now_ms(self)))
         return;
-    WirePull pull = document_pull(document, now_ms(self));
+    WirePull pull = parcel_pull(parcel, now_ms(self));
     send_to_node(self, work->notice.owner.text, work->id.text, &pull.base);
 }
 
@@ -221,10 +221,9 @@ void work_on_grant(Scheduler *self, Work *work, const WireGrant *grant)
 
 void work_on_part(Scheduler *self, Work *work, const WirePart *part)
 {
-    Document *document =
-        part->is_input ? document_find(&work->inputs, part->name) : &work->description;
-    if (document && document_take(document, part))
-        pull_if_due(self, work, document);
+    Parcel *parcel = part->is_input ? parcel_find(&work->inputs, part->name) : &work->description;
+    if (parcel && parcel_take(parcel, part))
+        pull_if_due(self, work, parcel);
 }
 
 void work_advance(Scheduler *self)
@@ -234,7 +233,7 @@ void work_advance(Scheduler *self)
             balance(self, work);
         shares_advance(self, work);
         if (work->shares.count > 0) {
-            EACH (Document, input, &work->inputs)
+            EACH (Parcel, input, &work->inputs)
                 pull_if_due(self, work, input);
         } else if (ms_since(self, work->notice.heard_ms) >= FORGET_MS) {
             work_destroy(self, work);

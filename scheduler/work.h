@@ -1,7 +1,7 @@
-// A job as a working node sees it: its notice, its documents, and this node's shares of it.
+// A job as a working node sees it: its notice, its parcels, and this node's shares of it.
 #pragma once
 
-#include "scheduler/document.h"
+#include "scheduler/parcel.h"
 #include "scheduler/state.h"
 
 // The latest posting of the job's notice, which rests here until the owner has no more to give.
@@ -21,8 +21,8 @@ typedef struct {
     JobId id;
     Notice notice;
     uint64_t plan;
-    Document description;
-    PointerList inputs; // Document.
+    Parcel description;
+    PointerList inputs; // Parcel.
     PointerList shares;
 
     uint64_t known_ms;
@@ -54,7 +54,7 @@ typedef struct {
     uint64_t bytes_made;
     uint64_t memory_bytes;
     double progress;
-    const Document *input; // What its last turn asked for.
+    const Parcel *input; // What its last turn asked for.
 
     bool is_closing; // It will run no more, and waits only for the owner to take its pieces.
     bool is_dropped; // The owner wants no more of it; it lasts only until its turn ends.
@@ -97,7 +97,7 @@ bool work_is_starved(const Scheduler *self, const Work *work);
 unsigned work_count_empty_workers(const Scheduler *self);
 
 // Starts fetching it if need be. NULL if the job has asked for too many.
-const Document *work_input(Work *work, const char *name);
+const Parcel *work_input(Work *work, const char *name);
 
 void work_on_grant(Scheduler *self, Work *work, const WireGrant *grant);
 void work_on_part(Scheduler *self, Work *work, const WirePart *part);

@@ -27,21 +27,21 @@ typedef struct {
     size_t bytes;     // These two count each run's bookkeeping as well.
     size_t unstored_bytes;
     uint64_t failed_task; // The lowest.
-} Results;
+} Harvest;
 
-void results_release(Results *self);
+void harvest_release(Harvest *self);
 
 // The pieces must be well formed. False if one differs from an earlier piece that is still at hand.
-bool results_add(Results *self, const char *node, Cursor start, Bytes pieces, uint64_t now_ms);
+bool harvest_add(Harvest *self, const char *node, Cursor start, Bytes pieces, uint64_t now_ms);
 
 // For what has just been stored, and for what an earlier owner stored.
-void results_mark_stored(Results *self, Span span);
+void harvest_mark_stored(Harvest *self, Span span);
 
 // Frees the stored runs that end by `end`, earliest first, until `spare_bytes` of them are left.
-void results_forget(Results *self, Cursor end, size_t spare_bytes);
+void harvest_forget(Harvest *self, Cursor end, size_t spare_bytes);
 
 // The place in `runs` of the first that ends after `cursor`.
-size_t results_find(const Results *self, Cursor cursor);
+size_t harvest_find(const Harvest *self, Cursor cursor);
 
 static inline size_t run_bytes(const Run *run)
 {
@@ -68,4 +68,4 @@ void batch_release(Batch *self);
 bool batch_add(Batch *self, const char *node, Cursor start, Bytes pieces);
 
 // Adds the runs at hand that are all stored, or all not.
-void batch_add_results(Batch *self, const Results *results, bool stored);
+void batch_add_harvest(Batch *self, const Harvest *harvest, bool stored);

@@ -1,4 +1,4 @@
-#include "scheduler/peers.h"
+#include "scheduler/vicinity.h"
 
 #include <stdlib.h>
 
@@ -28,7 +28,7 @@ typedef struct {
     uint64_t followed_ms;
 } Peer;
 
-struct Peers {
+struct Vicinity {
     uint32_t count;
     NodeIndex own;
     Peer *all;
@@ -46,37 +46,38 @@ static int compare_names(const void *left, const void *right)
     return strcmp((*(Peer *const *)left)->name, (*(Peer *const *)right)->name);
 }
 
-static Peer *find(const Peers *peers, const char *name)
+static Peer *find(const Vicinity *vicinity, const char *name)
 {
     const Peer *wanted = &(Peer){.name = name};
-    Peer **found = bsearch(&wanted, peers->by_name, peers->count, sizeof(Peer *), compare_names);
+    Peer **found =
+        bsearch(&wanted, vicinity->by_name, vicinity->count, sizeof(Peer *), compare_names);
     return found ? *found : NULL;
 }
 
-NodeIndex peers_find(const Peers *peers, const char *name)
+NodeIndex vicinity_find(const Vicinity *vicinity, const char *name)
 {
-    const Peer *peer = find(peers, name);
+    const Peer *peer = find(vicinity, name);
     return peer ? peer->index : NO_NODE;
 }
 
-bool peers_is_alive(const Peers *peers, NodeIndex node)
+bool vicinity_is_alive(const Vicinity *vicinity, NodeIndex node)
 {
-    return node < peers->count && peers->alive[node];
+    return node < vicinity->count && vicinity->alive[node];
 }
 
-const PointerList *peers_wardens(const Peers *peers)
+const PointerList *vicinity_wardens(const Vicinity *vicinity)
 {
-    return &peers->wardens;
+    return &vicinity->wardens;
 }
 
-static void watch(const Scheduler *self, Peers *peers, Peer *peer)
+static void watch(const Scheduler *self, Vicinity *vicinity, Peer *peer)
 {
     peer->is_needed = true;
     if (peer->is_watched)
         return;
     peer->is_watched = true;
     peer->watched_ms = now_ms(self);
-    list_add(&peers->watched, peer);
+    list_add(&vicinity->watched, peer);
 }
 
 static uint64_t silence_ms(const Scheduler *self, const Peer *peer)
@@ -92,57 +93,57 @@ typedef struct {
     size_t count;
 } Neighbours;
 
-static void add_neighbour(Neighbours *list, const Peers *peers, NodeIndex node, bool is_ahead)
+static void add_neighbour(Neighbours *list, const Vicinity *vicinity, NodeIndex node, bool is_ahead)
 {
-    if (node == NO_NODE || node == peers->own)
+    if (node == NO_NODE || node == vicinity->own)
         return;
     list->items[list->count].node = node;
     list->items[list->count++].is_ahead = is_ahead;
 }
 
 // A parent hands notices down to its first son, and takes them up from any.
-static Neighbours neighbours_among(Peers *peers, const bool *alive)
+static Neighbours neighbours_among(Vicinity *vicinity, const bool *alive)
 {
     Neighbours list = {0};
-    loops_update(peers->loops, alive);
-    LoopList siblings = loops_of_member(peers->loops, peers->own);
+    loops_update(vicinity->loops, alive);
+    LoopList siblings = loops_of_member(vicinity->loops, vicinity->own);
     for (uint32_t i = 0; i < siblings.count; i++) {
         const Loop *loop = siblings.loops[i];
-        add_neighbour(&list, peers, loop_next(loop, peers->own), true);
-        add_neighbour(&list, peers, loop_previous(loop, peers->own), false);
-        add_neighbour(&list, peers, loop->parent, true);
-        if (loop->members[0] == peers->own)
-            add_neighbour(&list, peers, loop->parent, false);
+        add_neighbour(&list, vicinity, loop_next(loop, vicinity->own), true);
+        add_neighbour(&list, vicinity, loop_previous(loop, vicinity->own), false);
+        add_neighbour(&list, vicinity, loop->parent, true);
+        if (loop->members[0] == vicinity->own)
+            add_neighbour(&list, vicinity, loop->parent, false);
     }
-    LoopList sons = loops_of_parent(peers->loops, peers->own);
+    LoopList sons = loops_of_parent(vicinity->loops, vicinity->own);
     for (uint32_t i = 0; i < sons.count; i++) {
-        add_neighbour(&list, peers, sons.loops[i]->members[0], true);
-        add_neighbour(&list, peers, sons.loops[i]->members[0], false);
+        add_neighbour(&list, vicinity, sons.loops[i]->members[0], true);
+        add_neighbour(&list, vicinity, sons.loops[i]->members[0], false);
     }
     return list;
 }
 
-static void watch_neighbours(const Scheduler *self, Peers *peers)
+static void watch_neighbours(const Scheduler *self, Vicinity *vicinity)
 {
-    Neighbours neighbours = neighbours_among(peers, peers->alive);
+    Neighbours neighbours = neighbours_among(vicinity, vicinity->alive);
     for (size_t i = 0; i < neighbours.count; i++) {
-        Peer *peer = &peers->all[neighbours.items[i].node];
-        watch(self, peers, peer);
+        Peer *peer = &vicinity->all[neighbours.items[i].node];
+        watch(self, vicinity, peer);
         *(neighbours.items[i].is_ahead ? &peer->is_ahead : &peer->is_behind) = true;
     }
 }
 
 // Watches those who would be neighbours if every one not heard from lately were dead.
-static void watch_stand_ins(const Scheduler *self, Peers *peers)
+static void watch_stand_ins(const Scheduler *self, Vicinity *vicinity)
 {
-    bool *supposed = memory_copy(peers->alive, peers->count * sizeof(bool));
+    bool *supposed = memory_copy(vicinity->alive, vicinity->count * sizeof(bool));
     bool is_settled = false;
     for (int depth = 0; depth < STAND_IN_DEPTH && !is_settled; depth++) {
-        Neighbours neighbours = neighbours_among(peers, supposed);
+        Neighbours neighbours = neighbours_among(vicinity, supposed);
         is_settled = true;
         for (size_t i = 0; i < neighbours.count; i++) {
-            Peer *peer = &peers->all[neighbours.items[i].node];
-            watch(self, peers, peer);
+            Peer *peer = &vicinity->all[neighbours.items[i].node];
+            watch(self, vicinity, peer);
             if (ms_since(self, peer->heard_ms) >= DOUBT_MS)
                 supposed[peer->index] = is_settled = false;
         }
@@ -150,82 +151,82 @@ static void watch_stand_ins(const Scheduler *self, Peers *peers)
     free(supposed);
 }
 
-static void choose_watched(const Scheduler *self, Peers *peers, bool has_doubts)
+static void choose_watched(const Scheduler *self, Vicinity *vicinity, bool has_doubts)
 {
-    EACH (Peer, peer, &peers->watched) {
+    EACH (Peer, peer, &vicinity->watched) {
         peer->is_ahead = peer->is_behind = false;
-        peer->is_needed = !peers->alive[peer->index];
+        peer->is_needed = !vicinity->alive[peer->index];
     }
-    watch_neighbours(self, peers);
+    watch_neighbours(self, vicinity);
     if (has_doubts)
-        watch_stand_ins(self, peers);
-    EACH (Peer, peer, &peers->watched) {
+        watch_stand_ins(self, vicinity);
+    EACH (Peer, peer, &vicinity->watched) {
         if (!peer->is_needed) {
             peer->is_watched = false;
-            list_remove(&peers->watched, peer);
+            list_remove(&vicinity->watched, peer);
         }
     }
-    peers->is_stale = has_doubts;
+    vicinity->is_stale = has_doubts;
 }
 
-static void carry_over(const Scheduler *self, Peers *peers, const Peers *former)
+static void carry_over(const Scheduler *self, Vicinity *vicinity, const Vicinity *former)
 {
     EACH (Peer, old, &former->watched) {
-        Peer *peer = find(peers, old->name);
+        Peer *peer = find(vicinity, old->name);
         if (!peer)
             continue;
-        watch(self, peers, peer);
+        watch(self, vicinity, peer);
         peer->watched_ms = old->watched_ms;
         peer->heard_ms = old->heard_ms;
-        peers->alive[peer->index] = former->alive[old->index];
+        vicinity->alive[peer->index] = former->alive[old->index];
     }
 }
 
-Peers *peers_new(const Scheduler *self, const Peers *former)
+Vicinity *vicinity_new(const Scheduler *self, const Vicinity *former)
 {
     const Cluster *cluster = self->cluster;
-    Peers *peers = memory_new(1, sizeof *peers);
-    peers->count = cluster->node_count;
-    peers->all = memory_new(peers->count, sizeof(Peer));
-    peers->by_name = memory_new(peers->count, sizeof(Peer *));
-    peers->alive = memory_new(peers->count, sizeof(bool));
-    peers->loops = loops_new(cluster);
-    for (NodeIndex node = 0; node < peers->count; node++) {
-        peers->all[node] = (Peer){.name = cluster->nodes[node].name, .index = node};
-        peers->by_name[node] = &peers->all[node];
-        peers->alive[node] = true;
+    Vicinity *vicinity = memory_new(1, sizeof *vicinity);
+    vicinity->count = cluster->node_count;
+    vicinity->all = memory_new(vicinity->count, sizeof(Peer));
+    vicinity->by_name = memory_new(vicinity->count, sizeof(Peer *));
+    vicinity->alive = memory_new(vicinity->count, sizeof(bool));
+    vicinity->loops = loops_new(cluster);
+    for (NodeIndex node = 0; node < vicinity->count; node++) {
+        vicinity->all[node] = (Peer){.name = cluster->nodes[node].name, .index = node};
+        vicinity->by_name[node] = &vicinity->all[node];
+        vicinity->alive[node] = true;
         if (self->store && cluster->nodes[node].store)
-            list_add(&peers->wardens, (char *)cluster->nodes[node].name);
+            list_add(&vicinity->wardens, (char *)cluster->nodes[node].name);
     }
-    qsort(peers->by_name, peers->count, sizeof(Peer *), compare_names);
-    peers->own = peers_find(peers, self->name.text);
+    qsort(vicinity->by_name, vicinity->count, sizeof(Peer *), compare_names);
+    vicinity->own = vicinity_find(vicinity, self->name.text);
     if (former)
-        carry_over(self, peers, former);
-    choose_watched(self, peers, false);
-    return peers;
+        carry_over(self, vicinity, former);
+    choose_watched(self, vicinity, false);
+    return vicinity;
 }
 
-void peers_destroy(Peers *peers)
+void vicinity_destroy(Vicinity *vicinity)
 {
-    list_release(&peers->watched);
-    list_release(&peers->followers);
-    list_release(&peers->wardens);
-    loops_destroy(peers->loops);
-    free(peers->all);
-    free(peers->by_name);
-    free(peers->alive);
-    free(peers);
+    list_release(&vicinity->watched);
+    list_release(&vicinity->followers);
+    list_release(&vicinity->wardens);
+    loops_destroy(vicinity->loops);
+    free(vicinity->all);
+    free(vicinity->by_name);
+    free(vicinity->alive);
+    free(vicinity);
 }
 
 static void set_alive(Scheduler *self, Peer *peer, bool alive, const char *reason)
 {
-    Peers *peers = self->peers;
-    if (peers->alive[peer->index] == alive)
+    Vicinity *vicinity = self->vicinity;
+    if (vicinity->alive[peer->index] == alive)
         return;
     log_event(LOG_INFO, "node %s %s", peer->name, reason);
-    peers->alive[peer->index] = alive;
-    watch(self, peers, peer);
-    choose_watched(self, peers, peers->is_stale);
+    vicinity->alive[peer->index] = alive;
+    watch(self, vicinity, peer);
+    choose_watched(self, vicinity, vicinity->is_stale);
     self->has_named_idle = false; // Notices may rest with a new neighbour.
 }
 
@@ -240,16 +241,16 @@ static void send_ping(Scheduler *self, Peer *peer, bool wants_answer)
 static void note_follower(Scheduler *self, Peer *peer, bool follows)
 {
     if (follows && !peer->followed_ms)
-        list_add(&self->peers->followers, peer);
+        list_add(&self->vicinity->followers, peer);
     if (!follows && peer->followed_ms)
-        list_remove(&self->peers->followers, peer);
+        list_remove(&self->vicinity->followers, peer);
     peer->followed_ms = follows ? now_ms(self) : 0;
 }
 
-void peers_on_ping(Scheduler *self, const char *node, const WirePing *ping)
+void vicinity_on_ping(Scheduler *self, const char *node, const WirePing *ping)
 {
-    Peer *peer = find(self->peers, node);
-    if (!peer || peer->index == self->peers->own)
+    Peer *peer = find(self->vicinity, node);
+    if (!peer || peer->index == self->vicinity->own)
         return;
     note_follower(self, peer, ping->follows && !ping->leaving);
     if (ping->leaving) {
@@ -267,7 +268,7 @@ static void ping_if_due(Scheduler *self, Peer *peer)
 {
     uint64_t quiet_ms = ms_since(self, peer->heard_ms);
     uint64_t gap_ms = PING_MS;
-    if (!self->peers->alive[peer->index])
+    if (!self->vicinity->alive[peer->index])
         gap_ms = DEAD_PING_MS;
     else if (quiet_ms >= DOUBT_MS)
         gap_ms = DOUBT_PING_MS;
@@ -275,33 +276,33 @@ static void ping_if_due(Scheduler *self, Peer *peer)
         send_ping(self, peer, quiet_ms >= PING_MS - DOUBT_PING_MS);
 }
 
-void peers_tick(Scheduler *self)
+void vicinity_tick(Scheduler *self)
 {
-    Peers *peers = self->peers;
+    Vicinity *vicinity = self->vicinity;
     if (is_leaving(self))
         return;
     bool has_doubts = false;
-    EACH (Peer, peer, &peers->watched) {
-        if (!peers->alive[peer->index])
+    EACH (Peer, peer, &vicinity->watched) {
+        if (!vicinity->alive[peer->index])
             continue;
         has_doubts |= silence_ms(self, peer) >= DOUBT_MS;
         if (silence_ms(self, peer) >= SILENCE_MS) {
             log_event(LOG_WARNING, "node %s does not answer", peer->name);
-            peers->alive[peer->index] = self->has_named_idle = false;
+            vicinity->alive[peer->index] = self->has_named_idle = false;
         }
     }
-    if (has_doubts || peers->is_stale)
-        choose_watched(self, peers, has_doubts);
-    EACH (Peer, peer, &peers->watched)
+    if (has_doubts || vicinity->is_stale)
+        choose_watched(self, vicinity, has_doubts);
+    EACH (Peer, peer, &vicinity->watched)
         ping_if_due(self, peer);
-    EACH (Peer, peer, &peers->followers)
+    EACH (Peer, peer, &vicinity->followers)
         if (ms_since(self, peer->followed_ms) >= SILENCE_MS)
             note_follower(self, peer, false);
 }
 
-void peers_say_goodbye(Scheduler *self)
+void vicinity_say_goodbye(Scheduler *self)
 {
-    EACH (Peer, peer, &self->peers->watched)
+    EACH (Peer, peer, &self->vicinity->watched)
         send_ping(self, peer, false);
 }
 
@@ -314,26 +315,26 @@ static bool path_names(const char *path, const char *name)
     return false;
 }
 
-void peers_send_ahead(Scheduler *self, const char *path, const char *job,
-                      const ProtobufCMessage *body)
+void vicinity_send_ahead(Scheduler *self, const char *path, const char *job,
+                         const ProtobufCMessage *body)
 {
-    EACH (Peer, peer, &self->peers->watched)
+    EACH (Peer, peer, &self->vicinity->watched)
         if (peer->is_ahead && !path_names(path, peer->name))
             send_to_node(self, peer->name, job, body);
-    EACH (Peer, peer, &self->peers->followers)
+    EACH (Peer, peer, &self->vicinity->followers)
         if (!peer->is_ahead && !path_names(path, peer->name))
             send_to_node(self, peer->name, job, body);
 }
 
-void peers_send_behind(Scheduler *self, const char *except, const ProtobufCMessage *body)
+void vicinity_send_behind(Scheduler *self, const char *except, const ProtobufCMessage *body)
 {
-    EACH (Peer, peer, &self->peers->watched)
+    EACH (Peer, peer, &self->vicinity->watched)
         if (peer->is_behind && !text_equal(peer->name, except))
             send_to_node(self, peer->name, "", body);
 }
 
-void peers_send_to_wardens(Scheduler *self, const char *job, const ProtobufCMessage *body)
+void vicinity_send_to_wardens(Scheduler *self, const char *job, const ProtobufCMessage *body)
 {
-    EACH (char, name, &self->peers->wardens)
+    EACH (char, name, &self->vicinity->wardens)
         send_to_node(self, name, job, body);
 }

@@ -1,4 +1,4 @@
-#include "scheduler/document.h"
+#include "scheduler/parcel.h"
 
 #include <stdlib.h>
 #include <sys/param.h>
@@ -9,14 +9,14 @@ enum {
     PULL_GAP_MS = 1000,
 };
 
-void document_release(Document *self)
+void parcel_release(Parcel *self)
 {
     free(self->input_name);
     buffer_release(&self->contents);
-    *self = (Document){0};
+    *self = (Parcel){0};
 }
 
-void document_fill(Document *self, Bytes contents, bool refused)
+void parcel_fill(Parcel *self, Bytes contents, bool refused)
 {
     buffer_release(&self->contents);
     buffer_append(&self->contents, contents.data, contents.length);
@@ -25,12 +25,12 @@ void document_fill(Document *self, Bytes contents, bool refused)
     self->is_whole = true;
 }
 
-bool document_wants_pull(const Document *self, uint64_t now_ms)
+bool parcel_wants_pull(const Parcel *self, uint64_t now_ms)
 {
     return !self->is_whole && now_ms >= self->pull_due_ms;
 }
 
-WirePull document_pull(Document *self, uint64_t now_ms)
+WirePull parcel_pull(Parcel *self, uint64_t now_ms)
 {
     self->pull_gap_ms = MIN(MAX(2 * self->pull_gap_ms, FIRST_PULL_GAP_MS), PULL_GAP_MS);
     self->pull_due_ms = now_ms + self->pull_gap_ms;
@@ -38,12 +38,12 @@ WirePull document_pull(Document *self, uint64_t now_ms)
                           .offset = self->contents.length);
 }
 
-bool document_take(Document *self, const WirePart *part)
+bool parcel_take(Parcel *self, const WirePart *part)
 {
     if (self->is_whole || part->offset != self->contents.length)
         return false;
     if (part->offset > 0 && part->total != self->total) {
-        buffer_truncate(&self->contents, 0); // It is another document now, so start again.
+        buffer_truncate(&self->contents, 0); // It is another parcel now, so start again.
         return false;
     }
     buffer_append(&self->contents, part->contents.data, part->contents.len);
@@ -55,7 +55,7 @@ bool document_take(Document *self, const WirePart *part)
     return true;
 }
 
-bool document_part(const Document *self, const WirePull *pull, WirePart *part)
+bool parcel_part(const Parcel *self, const WirePull *pull, WirePart *part)
 {
     if (pull->offset > 0 && pull->offset >= self->total)
         return false;
@@ -67,9 +67,9 @@ bool document_part(const Document *self, const WirePull *pull, WirePart *part)
     return true;
 }
 
-void *document_find(const PointerList *inputs, const char *name)
+void *parcel_find(const PointerList *inputs, const char *name)
 {
-    EACH (Document, input, inputs)
+    EACH (Parcel, input, inputs)
         if (text_equal(input->input_name, name))
             return input;
     return NULL;

@@ -1,4 +1,4 @@
-#include "scheduler/results.h"
+#include "scheduler/harvest.h"
 
 #include <stdlib.h>
 
@@ -7,7 +7,7 @@
 // A batch passes this only with its first run. Either way it fits a record and a message.
 enum { BATCH_BYTES_LIMIT = 768 * 1024 };
 
-void results_release(Results *self)
+void harvest_release(Harvest *self)
 {
     EACH (Run, run, &self->runs)
         free(run);
@@ -16,7 +16,7 @@ void results_release(Results *self)
     spans_release(&self->stored);
 }
 
-size_t results_find(const Results *self, Cursor cursor)
+size_t harvest_find(const Harvest *self, Cursor cursor)
 {
     size_t low = 0, high = self->runs.count;
     while (low < high) {
@@ -30,7 +30,7 @@ size_t results_find(const Results *self, Cursor cursor)
     return low;
 }
 
-static void add_run(Results *self, const char *node, Cursor start, Bytes pieces, uint64_t now_ms)
+static void add_run(Harvest *self, const char *node, Cursor start, Bytes pieces, uint64_t now_ms)
 {
     if (pieces.length == 0)
         return;
@@ -41,7 +41,7 @@ static void add_run(Results *self, const char *node, Cursor start, Bytes pieces,
     pieces_measure(pieces, start, &run->span.end, &run->ends_in_failure);
     if (run->ends_in_failure && run->span.end.task - 1 < self->failed_task)
         self->failed_task = run->span.end.task - 1;
-    list_insert(&self->runs, results_find(self, start), run);
+    list_insert(&self->runs, harvest_find(self, start), run);
     spans_add(&self->known, run->span);
     self->bytes += run_bytes(run);
     self->unstored_bytes += run_bytes(run);
@@ -53,10 +53,10 @@ typedef struct {
     Bytes rest;
 } Comparison;
 
-static bool agrees(const Results *self, Comparison *walk, Cursor at, PieceKind kind, Bytes piece)
+static bool agrees(const Harvest *self, Comparison *walk, Cursor at, PieceKind kind, Bytes piece)
 {
     if (walk->rest.length == 0 || !cursor_equal(walk->at, at)) {
-        size_t index = results_find(self, at);
+        size_t index = harvest_find(self, at);
         if (index == self->runs.count)
             return true;
         const Run *run = self->runs.items[index];
@@ -73,7 +73,7 @@ static bool agrees(const Results *self, Comparison *walk, Cursor at, PieceKind k
            (kind == first_kind && bytes_equal(piece, first));
 }
 
-static bool add_what_is_new(Results *self, const char *node, Cursor at, Bytes pieces,
+static bool add_what_is_new(Harvest *self, const char *node, Cursor at, Bytes pieces,
                             uint64_t now_ms)
 {
     bool all_agree = true;
@@ -96,7 +96,7 @@ static bool add_what_is_new(Results *self, const char *node, Cursor at, Bytes pi
     return all_agree;
 }
 
-bool results_add(Results *self, const char *node, Cursor start, Bytes pieces, uint64_t now_ms)
+bool harvest_add(Harvest *self, const char *node, Cursor start, Bytes pieces, uint64_t now_ms)
 {
     Span span = {.start = start};
     bool failed;
@@ -107,11 +107,11 @@ bool results_add(Results *self, const char *node, Cursor start, Bytes pieces, ui
     return true;
 }
 
-void results_mark_stored(Results *self, Span span)
+void harvest_mark_stored(Harvest *self, Span span)
 {
     spans_add(&self->known, span);
     spans_add(&self->stored, span);
-    for (size_t i = results_find(self, span.start); i < self->runs.count; i++) {
+    for (size_t i = harvest_find(self, span.start); i < self->runs.count; i++) {
         Run *run = self->runs.items[i];
         if (cursor_before(span.end, run->span.end))
             break;
@@ -121,7 +121,7 @@ void results_mark_stored(Results *self, Span span)
     }
 }
 
-void results_forget(Results *self, Cursor end, size_t spare_bytes)
+void harvest_forget(Harvest *self, Cursor end, size_t spare_bytes)
 {
     size_t kept = 0;
     EACH (Run, run, &self->runs) {
@@ -167,10 +167,10 @@ bool batch_add(Batch *self, const char *node, Cursor start, Bytes pieces)
     return true;
 }
 
-void batch_add_results(Batch *self, const Results *results, bool stored)
+void batch_add_harvest(Batch *self, const Harvest *harvest, bool stored)
 {
-    for (size_t i = results_find(results, self->span.end); i < results->runs.count; i++) {
-        const Run *run = results->runs.items[i];
+    for (size_t i = harvest_find(harvest, self->span.end); i < harvest->runs.count; i++) {
+        const Run *run = harvest->runs.items[i];
         if (run->is_stored != stored ||
             !batch_add(self, run->node.text, run->span.start, (Bytes){run->pieces, run->length}))
             return;
