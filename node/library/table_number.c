@@ -108,6 +108,30 @@ static bool loses_digits(Bytes text, double number)
     return !bytes_are(text, exact);
 }
 
+// East Asian keyboards type digits and marks in full width: U+FF01 to U+FF3F, for '!' to '_'.
+static Bytes narrow(Bytes text, char out[LONGEST_NUMBER_BYTES])
+{
+    const unsigned char *bytes = (const unsigned char *)text.data;
+    size_t length = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        bool is_wide = i + 2 < text.length && bytes[i] == 0xEF && bytes[i + 1] == 0xBC;
+        i += is_wide ? 2 : 0;
+        out[length++] = (char)(is_wide ? bytes[i] - 0x81 + '!' : bytes[i]);
+    }
+    return (Bytes){out, length};
+}
+
+// Gives true for a minus. Accountants write it as brackets, and some systems put it last.
+static bool skip_sign(Scanner *self)
+{
+    const char *last = self->rest.length > 1 ? &self->rest.data[self->rest.length - 1] : "";
+    if (*last == '-' || (*last == ')' && skip_byte(self, '('))) {
+        self->rest.length--;
+        return true;
+    }
+    return !skip_byte(self, '+') && skip_any(self, MINUS_SIGNS);
+}
+
 // NaN if the text is not a number with that decimal mark.
 static double read_number(Bytes text, char decimal_mark)
 {
@@ -115,10 +139,11 @@ static double read_number(Bytes text, char decimal_mark)
         return INFINITY;
     if (text.length > LONGEST_NUMBER_BYTES)
         return NAN;
+    char narrowed[LONGEST_NUMBER_BYTES];
     Scanner self;
-    self.rest = text;
+    self.rest = narrow(text, narrowed);
     self.length = 0;
-    bool is_negative = !skip_byte(&self, '+') && skip_any(&self, MINUS_SIGNS);
+    bool is_negative = skip_sign(&self);
     if (skip_any(&self, CURRENCIES)) {
         skip_space(&self);
         is_negative = is_negative || skip_any(&self, MINUS_SIGNS);
@@ -175,10 +200,12 @@ static void weigh_column(Evidence *self, const Table *table, size_t column)
     bool is_telling = is_mostly_numbers(table, column);
     for (size_t row = 0; row < table->row_count; row++) {
         const TableCell *cell = table_cell(table, row, column);
-        if (!strpbrk(cell->text.data, ".,"))
+        double with_point = read_number(cell->text, '.');
+        double with_comma = read_number(cell->text, ',');
+        if (with_point == with_comma)
             continue;
-        bool has_point = !isnan(read_number(cell->text, '.'));
-        bool has_comma = !isnan(read_number(cell->text, ','));
+        bool has_point = !isnan(with_point);
+        bool has_comma = !isnan(with_comma);
         Witness *witness = NULL;
         if (has_point && has_comma) {
             witness = &self->doubtful;

@@ -44,7 +44,7 @@ static void expect(const char *contents, const char *wanted)
 static void expect_refusal(const char *contents, const char *place, const char *cause)
 {
     Buffer found = describe(bytes_of_string(contents));
-    if (strstr(buffer_string(&found), place) != found.data || !strstr(found.data, cause))
+    if (strstr(buffer_string(&found), place) != found.data || !strstr(buffer_string(&found), cause))
         fail_msg("wanted %s and '%s', got: %s", place, cause, found.data);
     buffer_release(&found);
 }
@@ -108,6 +108,7 @@ static void keeps_what_only_looks_odd(void **state)
     expect("scenario,beds\nbase,\nmore,3\n", "scenario beds/<base> -/<more> 3/");
     expect("a,b\n\"x\ny\",\"5\"\" pipe\"\n", "a b/<x\ny> <5\" pipe>/");
     expect("a,b,c,d\n−3,12.3%,1e999,0x10\n", "a b c d/-3 0.123 <1e999> <0x10>/");
+    expect("a,b,c,d\n(£3.25),4-,１２．５,(a)\n", "a b c d/-3.25 -4 12.5 <(a)>/");
     expect("id,day\n9007199254740993,31.01.2024\n", "id day/<9007199254740993> <31.01.2024>/");
 }
 
