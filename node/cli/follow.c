@@ -148,14 +148,14 @@ static void print_summary(const Follower *self)
 // on for longer than it need.
 static void release_job(Follower *self, CollectorState state)
 {
+    // When it is the cluster that failed, the job may yet finish, and be attached to.
+    bool is_abandoned = state == COLLECTOR_GOES_ON ||
+                        (state == COLLECTOR_FAILED && self->error.status != STATUS_CLUSTER);
     Error error;
     bool was_told = true;
     if (state == COLLECTOR_PRECISE)
         was_told = session_finish_early(self->session, &error);
-    else if (self->is_ours && state == COLLECTOR_GOES_ON)
-        was_told = session_cancel(self->session, &error);
-    // When it is the cluster that failed, the job may yet finish, and be attached to.
-    else if (self->is_ours && state == COLLECTOR_FAILED && self->error.status != STATUS_CLUSTER)
+    else if (self->is_ours && is_abandoned)
         was_told = session_cancel(self->session, &error);
     if (!was_told)
         fprintf(stderr, "flexm: warning: job %s may still be running: %s\n",

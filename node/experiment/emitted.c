@@ -128,7 +128,8 @@ static bool place_fields(Emitted *self, EmittedTable *table, Error *error)
     const char *spellings = self->spellings.data;
     for (size_t i = 0; i < table->columns.count; i++)
         self->cells[i] = bytes_of_string(",");
-    for (const Field *field = self->fields; field < self->fields + self->field_count; field++) {
+    for (size_t i = 0; i < self->field_count; i++) {
+        const Field *field = &self->fields[i];
         size_t column =
             names_add(&table->columns, (Bytes){spellings + field->name, field->cell - field->name});
         if (column >= COLUMN_LIMIT)

@@ -10,7 +10,7 @@ Emitted *emitted_new(Folder *folder);
 void emitted_destroy(Emitted *self);
 
 // A ENTRY_NUMBER or ENTRY_TEXT of the row that is coming.
-void emitted_add_field(Emitted *self, const Entry *field);
+void emitted_add_field(Emitted *self, const Entry *entry);
 
 // `opening` is the row's scenario and replication, as cells.
 bool emitted_add_row(Emitted *self, Bytes opening, const Entry *row, Error *error);

@@ -24,7 +24,7 @@ void inputs_resume(Inputs *self, const Job *job);
 
 // An InputFinder, safe on any thread. It gives only files within the model's folder, and the same
 // answer each time.
-InputAnswer inputs_find(void *self, const char *name, Buffer *contents);
+InputAnswer inputs_find(void *context, const char *name, Buffer *contents);
 
 // Whether the file at `path` is one that was read, under whatever name.
 bool inputs_include(Inputs *self, const char *path);

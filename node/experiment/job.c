@@ -196,9 +196,10 @@ static void unpack_lists(Job *self, const DescriptionMessage *message)
 static bool unpack_message(Job *self, const DescriptionMessage *message, Error *error)
 {
     if (message && message->format > DESCRIPTION_FORMAT)
-        return error_set(error, STATUS_CLUSTER,
-                         "the job is in format %u, from a newer flexm; this one knows format %d",
-                         message->format, DESCRIPTION_FORMAT);
+        return error_set(
+            error, STATUS_CLUSTER,
+            "the job's description is in format %u, from a newer flexm; this one knows format %d",
+            message->format, DESCRIPTION_FORMAT);
     if (!message || !is_sound(message))
         return error_set(error, STATUS_CLUSTER, "the job's description is damaged");
     self->model = keep_string(self, message->model);

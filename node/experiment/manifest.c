@@ -28,7 +28,8 @@ void manifest_add_table(Manifest *self, const Job *job, Bytes name, Hash hash)
 Manifest manifest_start(const Job *job)
 {
     Manifest self = {0};
-    for (const JobFile *file = job->files; file < job->files + job->file_count; file++) {
+    for (size_t i = 0; i < job->file_count; i++) {
+        const JobFile *file = &job->files[i];
         if (file->role != FILE_TABLE)
             add_input(&self, bytes_of_string(file->name), hash_of(file->contents));
         else if (!file->refusal)

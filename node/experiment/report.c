@@ -95,6 +95,15 @@ static Bytes layer_of(const Job *job, size_t scenario)
     return bytes_of_string(layer ? layer : "none");
 }
 
+static bool layer_varies(const Job *job)
+{
+    for (size_t i = 1; i < job->scenario_count; i++) {
+        if (!bytes_equal(layer_of(job, i), layer_of(job, 0)))
+            return true;
+    }
+    return false;
+}
+
 static void put_scenario_table(const Report *self, const Names *varied, bool has_layers)
 {
     const Results *results = self->results;
@@ -121,6 +130,16 @@ static void put_scenario_table(const Report *self, const Names *varied, bool has
     report_left_out(self, job->scenario_count, LISTED_SCENARIO_LIMIT, "scenarios");
 }
 
+// A sweep's scenarios are named by their settings, so a table of them would add nothing.
+static bool names_tell_all(const Job *job)
+{
+    for (size_t i = 0; i < job->file_count; i++) {
+        if (job->files[i].role == FILE_SCENARIOS)
+            return false;
+    }
+    return true;
+}
+
 static void put_setting(const Report *self, Bytes name, Bytes value)
 {
     report_put(self, "<span class='setting'>");
@@ -141,19 +160,19 @@ static void put_scenarios(const Report *self)
         if (parameter_varies(results, i))
             names_add(&varied, results->parameters.items[i]);
     }
-    if (report_is_comparing(self)) {
+    if (report_is_comparing(self) && !names_tell_all(results->job)) {
         report_open_section(self, "What was tried",
                             "Marked settings differ from those of the first scenario.");
-        put_scenario_table(self, &varied, has_layers);
+        put_scenario_table(self, &varied, layer_varies(results->job));
     }
     report_put(self, "<p class='settings'>");
     if (varied.count < results->parameters.count)
-        report_put(self, report_is_comparing(self) ? "The same in all: " : "Settings: ");
+        report_put(self, report_is_comparing(self) ? "In every scenario: " : "Settings: ");
     for (size_t i = 0; i < results->parameters.count; i++) {
         if (!parameter_varies(results, i))
             put_setting(self, results->parameters.items[i], results->parameter_values[i][0]);
     }
-    if (has_layers && !report_is_comparing(self))
+    if (has_layers && !layer_varies(results->job))
         put_setting(self, bytes_of_string("layer"), layer_of(results->job, 0));
     report_put(self, "</p>\n");
     names_release(&varied);

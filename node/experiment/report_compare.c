@@ -67,8 +67,8 @@ static const Measure *greatest_of_resources(const Results *results, const char *
 {
     const Measure *greatest = NULL;
     double most = 0;
-    for (const Measure *at = results->measures; at < results->measures + results->measure_count;
-         at++) {
+    for (size_t i = 0; i < results->measure_count; i++) {
+        const Measure *at = &results->measures[i];
         if (measure_is(at, SUBJECT_RESOURCE, suffix) && measure_estimate(at, 0).mean > most) {
             most = measure_estimate(at, 0).mean;
             greatest = at;
@@ -100,12 +100,11 @@ static void put_bottleneck(const Report *self)
 
 void report_findings(const Report *self)
 {
-    const Measure *leading[TILE_LIMIT];
-    size_t count = report_leading_measures(
-        self, leading, report_is_comparing(self) ? COMPARED_TILE_LIMIT : TILE_LIMIT);
+    LeadingMeasures leading = report_leading_measures(self);
+    size_t limit = report_is_comparing(self) ? COMPARED_TILE_LIMIT : TILE_LIMIT;
     report_put(self, "<div class='tiles'>\n");
-    for (size_t i = 0; i < count; i++)
-        put_tile(self, leading[i]);
+    for (size_t i = 0; i < leading.count && i < limit; i++)
+        put_tile(self, leading.items[i]);
     report_put(self, "</div>\n");
     put_bottleneck(self);
 }
@@ -242,11 +241,28 @@ static void put_comparison(const Report *self, const Measure *measure)
     put_rows(self, columns, 2, NULL);
 }
 
+static void put_agreements(const Report *self, const LeadingMeasures *leading)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < leading->count; i++) {
+        if (!results_agree(self->results, leading->items[i]))
+            continue;
+        if (count++ == 0)
+            report_put(self, "<div class='card'><h3>The same in every scenario</h3><dl>\n");
+        report_put(self, "<div><dt>");
+        report_measure_title(self, leading->items[i]);
+        report_put(self, "</dt><dd>");
+        report_figure(self, measure_estimate(leading->items[i], 0), FIGURE_PLAIN);
+        report_put(self, "</dd></div>\n");
+    }
+    if (count > 0)
+        report_put(self, "</dl></div>\n");
+}
+
 void report_comparisons(const Report *self)
 {
-    const Measure *leading[CARD_LIMIT + 1];
-    size_t count = report_leading_measures(self, leading, CARD_LIMIT + 1);
-    if (!report_is_comparing(self) || count == 0)
+    LeadingMeasures leading = report_leading_measures(self);
+    if (!report_is_comparing(self) || leading.count == 0)
         return;
     report_open_section(
         self, "Scenarios compared",
@@ -256,11 +272,13 @@ void report_comparisons(const Report *self)
         "surer than the means themselves. A hollow dot is a change that chance alone could "
         "explain.");
     report_put(self, "<div class='stack'>\n");
-    for (size_t i = 0; i < count && i < CARD_LIMIT; i++)
-        put_comparison(self, leading[i]);
+    for (size_t i = 0; i < leading.count; i++) {
+        if (!results_agree(self->results, leading.items[i]))
+            put_comparison(self, leading.items[i]);
+    }
+    put_agreements(self, &leading);
     report_put(self, "</div>\n");
-    if (count > CARD_LIMIT)
-        report_put(self, "<p class='aside'>Further measures are in summary.csv.</p>\n");
+    report_left_out(self, leading.total, LEADING_LIMIT, "measures");
     report_left_out(self, self->results->job->scenario_count, ROW_LIMIT, "scenarios");
 }
 

@@ -281,12 +281,12 @@ static void put_margins(const Report *self, const Measure *measure, const Histor
 
 void report_narrowing(const Report *self)
 {
-    const Measure *leading[CHARTED_SUBJECT_LIMIT];
-    size_t count = report_leading_measures(self, leading, CHARTED_SUBJECT_LIMIT);
+    LeadingMeasures leading = report_leading_measures(self);
     size_t drawn = 0;
-    for (size_t i = 0; i < count && drawn < NARROWING_LIMIT; i++) {
-        const History *histories = details_histories(self->details, leading[i]->name);
-        if (!histories || histories->count < 2 || !(measure_estimate(leading[i], 0).sd > 0))
+    for (size_t i = 0; i < leading.count && drawn < NARROWING_LIMIT; i++) {
+        const Measure *measure = leading.items[i];
+        const History *histories = details_histories(self->details, measure->name);
+        if (!histories || histories->count < 2 || !(measure_estimate(measure, 0).sd > 0))
             continue;
         if (drawn++ == 0) {
             report_open_section(self, "Enough replications?",
@@ -296,8 +296,8 @@ void report_narrowing(const Report *self)
             report_legend(self);
             report_put(self, "<div class='cards'>\n");
         }
-        put_band(self, leading[i], histories);
-        put_margins(self, leading[i], histories);
+        put_band(self, measure, histories);
+        put_margins(self, measure, histories);
     }
     if (drawn > 0)
         report_put(self, "</div>\n");

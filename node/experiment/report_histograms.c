@@ -11,6 +11,7 @@ static const double ROUNDING = 0.01;
 
 typedef struct {
     const Histogram *histograms; // One for each charted scenario.
+    size_t strip_count;          // 1 if all scenarios are alike.
     bool is_wait;                // Those who did not wait are told in words, and have no bar.
     Axis axis;
     size_t bar_count;
@@ -45,10 +46,10 @@ static double share_between(const Histogram *histogram, double low, double high)
     return count / total_of(histogram);
 }
 
-static void choose_bars(Card *card, size_t scenario_count)
+static void choose_bars(Card *card)
 {
     Extent extent = NO_EXTENT;
-    for (size_t i = 0; i < scenario_count; i++) {
+    for (size_t i = 0; i < card->strip_count; i++) {
         extent_include(&extent, percentile(&card->histograms[i], 0.001));
         extent_include(&extent, percentile(&card->histograms[i], 0.995));
     }
@@ -100,8 +101,10 @@ static void put_caption(const Report *self, const Card *card, size_t scenario)
 {
     const Histogram *histogram = &card->histograms[scenario];
     report_put(self, "<p class='caption'>");
-    if (report_is_comparing(self))
+    if (card->strip_count > 1)
         report_scenario(self, scenario);
+    else if (report_is_comparing(self))
+        report_put(self, "<span>Every scenario</span>");
     report_put(self, "<small>");
     if (histogram->count == 0) {
         report_put(self, "no data</small></p>");
@@ -118,7 +121,7 @@ static void put_caption(const Report *self, const Card *card, size_t scenario)
 
 static void put_strip(const Report *self, const Card *card, size_t scenario)
 {
-    int height = report_is_comparing(self) ? 44 : 130;
+    int height = card->strip_count > 1 ? 44 : 130;
     double width = 100.0 / (double)card->bar_count;
     double span = (card->axis.high - card->axis.low) / (double)card->bar_count;
     put_caption(self, card, scenario);
@@ -138,17 +141,24 @@ static void put_strip(const Report *self, const Card *card, size_t scenario)
     report_put(self, "</svg>\n");
 }
 
+static bool is_alike(const Report *self, const Measure *count)
+{
+    const char *suffix = count->kind == SUBJECT_RESOURCE ? ".wait.mean" : ".mean";
+    return results_agree(self->results, count) &&
+           results_agree(self->results, results_find(self->results, count->subject, suffix));
+}
+
 static void put_card(const Report *self, const Measure *measure, const Histogram *histograms)
 {
     Card card = {.histograms = histograms, .is_wait = measure->kind == SUBJECT_RESOURCE};
-    size_t scenario_count = report_charted_scenarios(self);
-    choose_bars(&card, scenario_count);
-    for (size_t i = 0; i < scenario_count; i++)
+    card.strip_count = is_alike(self, measure) ? 1 : report_charted_scenarios(self);
+    choose_bars(&card);
+    for (size_t i = 0; i < card.strip_count; i++)
         fill_bars(&card, i);
     report_put(self, "<div class='card histogram'><h3>%s", card.is_wait ? "Wait for " : "");
     html_text(self->out, measure->subject);
     report_put(self, "</h3>\n");
-    for (size_t i = 0; i < scenario_count; i++)
+    for (size_t i = 0; i < card.strip_count; i++)
         put_strip(self, &card, i);
     Tick ticks[TICK_LIMIT];
     report_put(self, "<svg height='20' aria-hidden='true'>");
@@ -166,7 +176,8 @@ void report_histograms(const Report *self)
     report_open_section(self, "Behind the means",
                         "How single waits and other values are spread. A taller bar is a more "
                         "common value, and a long tail means that a few fare much worse than the "
-                        "mean. The most extreme half percent may lie beyond the edge.");
+                        "mean. Those who did not wait have no bar, and the most extreme half "
+                        "percent may lie beyond the edge.");
     if (results_replications(results) > results->job->charted_replications)
         report_put(self,
                    "<p class='aside'>These, and the charts over time, are drawn from the "
@@ -175,11 +186,13 @@ void report_histograms(const Report *self)
     report_left_out(self, results->job->scenario_count, CHARTED_SCENARIO_LIMIT, "scenarios");
     report_put(self, "<div class='cards'>\n");
     size_t count = 0;
-    for (int of_waits = 0; of_waits <= 1; of_waits++) {
+    // Tallies, then waits, and after both those that no scenario changes.
+    for (int group = 0; group < 4; group++) {
         for (size_t i = 0; i < results->measure_count; i++) {
             const Measure *measure = &results->measures[i];
             const Histogram *histograms = details_histograms(self->details, measure->name);
-            if (histograms && (measure->kind == SUBJECT_RESOURCE) == of_waits &&
+            if (histograms &&
+                (measure->kind == SUBJECT_RESOURCE) + 2 * is_alike(self, measure) == group &&
                 count++ < CARD_LIMIT)
                 put_card(self, measure, histograms);
         }

@@ -1,35 +1,70 @@
 #include "node/experiment/report_parts.h"
 
+#include <math.h>
+
 #include "common/memory.h"
 
-static size_t add_leading(const Measure *measure, const Measure **found, size_t count)
+// Measures lead in the order of these, each from its greatest down.
+typedef struct {
+    bool was_asked_for;
+    bool varies;
+    int kind_rank;
+    double size; // Only for waits: the model's own measures keep the model's order.
+} Standing;
+
+static Standing standing_of(const Results *results, const Measure *measure)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (found[i] == measure)
-            return count;
-    }
-    found[count] = measure;
-    return count + (measure != NULL);
+    static const SubjectKind LEAST_FIRST[] = {SUBJECT_RESOURCE, SUBJECT_STOCK, SUBJECT_TRACK,
+                                              SUBJECT_COUNT,    SUBJECT_TALLY, SUBJECT_RESULT};
+    Standing standing = {.was_asked_for = results_is_target(results, measure),
+                         .varies = !results_agree(results, measure)};
+    for (size_t i = 0; i < COUNT_OF(LEAST_FIRST); i++)
+        standing.kind_rank += measure->kind == LEAST_FIRST[i] ? (int)i : 0;
+    if (measure->kind != SUBJECT_RESOURCE)
+        return standing;
+    if (results->job->scenario_count == 1)
+        standing.size = fmax(0, measure_estimate(measure, 0).mean);
+    for (size_t i = 1; i < results->job->scenario_count; i++)
+        standing.size = fmax(standing.size, fabs(measure_difference(measure, i).mean));
+    return standing;
 }
 
-size_t report_leading_measures(const Report *self, const Measure **found, size_t limit)
+static bool stands_above(Standing first, Standing second)
 {
-    static const SubjectKind KINDS[] = {SUBJECT_RESULT, SUBJECT_TALLY, SUBJECT_COUNT,
-                                        SUBJECT_TRACK,  SUBJECT_STOCK, SUBJECT_RESOURCE};
+    if (first.was_asked_for != second.was_asked_for)
+        return first.was_asked_for;
+    if (first.varies != second.varies)
+        return first.varies;
+    if (first.kind_rank != second.kind_rank)
+        return first.kind_rank > second.kind_rank;
+    return first.size > second.size;
+}
+
+LeadingMeasures report_leading_measures(const Report *self)
+{
     const Results *results = self->results;
-    size_t count = 0;
-    for (size_t i = 0; i < results->job->precision_count && count < limit; i++) {
-        Bytes name = bytes_of_string(results->job->precisions[i].measure);
-        count = add_leading(results_find(results, name, ""), found, count);
-    }
-    for (size_t kind = 0; kind < COUNT_OF(KINDS); kind++) {
-        for (size_t i = 0; i < results->measure_count && count < limit; i++) {
-            const Measure *measure = &results->measures[i];
-            if (measure->kind == KINDS[kind] && measure_is_headline(measure))
-                count = add_leading(measure, found, count);
+    LeadingMeasures leading = {0};
+    Standing standings[LEADING_LIMIT];
+    for (size_t i = 0; i < results->measure_count; i++) {
+        const Measure *measure = &results->measures[i];
+        if (!measure_is_headline(measure) && !results_is_target(results, measure))
+            continue;
+        Standing standing = standing_of(results, measure);
+        size_t at = leading.count;
+        for (; at > 0 && stands_above(standing, standings[at - 1]); at--) {
+            if (at < LEADING_LIMIT) {
+                standings[at] = standings[at - 1];
+                leading.items[at] = leading.items[at - 1];
+            }
         }
+        if (at < LEADING_LIMIT) {
+            standings[at] = standing;
+            leading.items[at] = measure;
+        }
+        leading.count += leading.count < LEADING_LIMIT;
+        leading.total++;
     }
-    return count;
+    return leading;
 }
 
 void report_open_section(const Report *self, const char *title, const char *explanation)

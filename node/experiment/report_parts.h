@@ -14,9 +14,16 @@ void report_lines(const Report *self);
 void report_warmup(const Report *self);
 void report_narrowing(const Report *self);
 
-// Finds the measures that matter most: those given to --precision, then the model's own in order of
-// kind, then the waits. Gives how many it found.
-size_t report_leading_measures(const Report *self, const Measure **found, size_t limit);
+enum { LEADING_LIMIT = 24 };
+
+typedef struct {
+    const Measure *items[LEADING_LIMIT];
+    size_t count;
+    size_t total; // With those that there was no room for.
+} LeadingMeasures;
+
+// The measures that a reader would look at first, in that order.
+LeadingMeasures report_leading_measures(const Report *self);
 
 // The rest append to the page. Only those that take `Bytes` or a measure escape their text.
 

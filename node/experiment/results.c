@@ -152,6 +152,27 @@ Estimate measure_difference(const Measure *self, size_t scenario)
     return moments_estimate(self ? &self->outcomes[scenario].differences : &(Moments){0});
 }
 
+bool results_is_target(const Results *self, const Measure *measure)
+{
+    for (size_t i = 0; i < self->job->precision_count; i++) {
+        if (bytes_are(measure->name, self->job->precisions[i].measure))
+            return true;
+    }
+    return false;
+}
+
+bool results_agree(const Results *self, const Measure *measure)
+{
+    for (size_t scenario = 1; measure && scenario < self->job->scenario_count; scenario++) {
+        const Outcome *outcome = &measure->outcomes[scenario];
+        if (outcome->differences.sum != 0 || outcome->differences.squares != 0 ||
+            outcome->differences.count != outcome->values.count ||
+            outcome->differences.count != measure->outcomes[0].values.count)
+            return false;
+    }
+    return self->job->scenario_count > 1;
+}
+
 double results_precision(const Results *self, const char *name)
 {
     const Measure *measure = results_find(self, bytes_of_string(name), "");

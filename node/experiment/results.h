@@ -69,6 +69,12 @@ bool measure_is_headline(const Measure *self);
 Estimate measure_estimate(const Measure *self, size_t scenario);
 Estimate measure_difference(const Measure *self, size_t scenario);
 
+// Whether --precision names it.
+bool results_is_target(const Results *self, const Measure *measure);
+
+// Whether there are several scenarios, and every replication gave it one value in all of them.
+bool results_agree(const Results *self, const Measure *measure);
+
 // The interval's half-width as a share of the mean, in the scenario where that is largest.
 // Infinity if there are too few values to tell.
-double results_precision(const Results *self, const char *measure);
+double results_precision(const Results *self, const char *name);

@@ -133,6 +133,7 @@ static json_t *json_of_row(const Results *results, const Measure *measure, size_
 void summary_json(const Results *results, const Names *notes, Buffer *out)
 {
     const Job *job = results->job;
+    json_int_t replications = (json_int_t)results_replications(results);
     json_t *rows = json_array();
     for (size_t scenario = 0; scenario < job->scenario_count; scenario++) {
         for (size_t i = 0; i < results->measure_count; i++)
@@ -140,8 +141,7 @@ void summary_json(const Results *results, const Names *notes, Buffer *out)
     }
     summary_json_append(json_pack("{so sI sI so so}", "model",
                                   summary_json_text(bytes_of_string(job->model)), "seed",
-                                  (json_int_t)job->seed, "replications",
-                                  (json_int_t)results_replications(results), "summary", rows,
-                                  "notes", summary_json_list(notes)),
+                                  (json_int_t)job->seed, "replications", replications, "summary",
+                                  rows, "notes", summary_json_list(notes)),
                         out);
 }

@@ -53,11 +53,18 @@ static void add_heading(Grid *grid, const char *heading)
     grid->column_count++;
 }
 
-static void start_row(Grid *grid, const Results *results, Bytes name, size_t scenario)
+// Where the scenarios agree, one row stands for all.
+static size_t row_count(const Results *results, bool agree)
+{
+    return agree ? 1 : results->job->scenario_count;
+}
+
+static void start_row(Grid *grid, const Results *results, Bytes name, size_t scenario, bool agree)
 {
     grid_add_text(grid, scenario == 0 ? name : bytes_of_string(""));
     if (is_comparing(results))
-        grid_add_text(grid, bytes_of_string(results->job->scenarios[scenario].name));
+        grid_add_text(grid,
+                      bytes_of_string(agree ? "(all)" : results->job->scenarios[scenario].name));
 }
 
 static void add_figure(Grid *grid, const Measure *measure, size_t scenario, FigureStyle style)
@@ -88,8 +95,11 @@ static void append_resources(const Results *results, Buffer *out)
         if (!measure_is(&results->measures[i], SUBJECT_RESOURCE, ".utilisation"))
             continue;
         Bytes name = results->measures[i].subject;
-        for (size_t scenario = 0; scenario < results->job->scenario_count; scenario++) {
-            start_row(&grid, results, name, scenario);
+        bool agree = true;
+        for (size_t column = 0; column < count; column++)
+            agree &= results_agree(results, results_find(results, name, columns[column]->suffix));
+        for (size_t scenario = 0; scenario < row_count(results, agree); scenario++) {
+            start_row(&grid, results, name, scenario, agree);
             for (size_t column = 0; column < count; column++)
                 add_figure(&grid, results_find(results, name, columns[column]->suffix), scenario,
                            columns[column]->style);
@@ -101,10 +111,8 @@ static void append_resources(const Results *results, Buffer *out)
 // With several scenarios to a measure, fewer measures fit on a screen.
 static bool is_listed(const Results *results, const Measure *measure)
 {
-    for (size_t i = 0; i < results->job->precision_count; i++) {
-        if (bytes_are(measure->name, results->job->precisions[i].measure))
-            return true;
-    }
+    if (results_is_target(results, measure))
+        return true;
     if (measure->kind == SUBJECT_RESOURCE || measure->kind == SUBJECT_PROCEDURE)
         return false;
     if (measure_is_headline(measure) || strcmp(measure->suffix, ".p95") == 0)
@@ -126,8 +134,9 @@ static void append_measures(const Results *results, Buffer *out)
         const Measure *measure = &results->measures[i];
         if (!is_listed(results, measure))
             continue;
-        for (size_t scenario = 0; scenario < results->job->scenario_count; scenario++) {
-            start_row(&grid, results, measure->name, scenario);
+        bool agree = results_agree(results, measure);
+        for (size_t scenario = 0; scenario < row_count(results, agree); scenario++) {
+            start_row(&grid, results, measure->name, scenario, agree);
             add_figure(&grid, measure, scenario, FIGURE_PLAIN);
             if (is_comparing(results))
                 add_figure(&grid, measure, scenario, FIGURE_SIGNED);

@@ -90,9 +90,9 @@ static void on_warning(void *context, const char *report)
 static void on_emit(void *context, Bytes table, double time, const EmittedField *fields,
                     size_t count)
 {
-    for (const EmittedField *field = fields; field < fields + count; field++)
-        note(context, &(Entry){field->is_number ? ENTRY_NUMBER : ENTRY_TEXT, field->name,
-                               .text = field->text, .value = field->number});
+    for (size_t i = 0; i < count; i++)
+        note(context, &(Entry){fields[i].is_number ? ENTRY_NUMBER : ENTRY_TEXT, fields[i].name,
+                               .text = fields[i].text, .value = fields[i].number});
     note(context, &(Entry){ENTRY_ROW, table, .time = time});
 }
 

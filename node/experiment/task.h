@@ -55,6 +55,6 @@ typedef struct {
     bool (*demand)(void *context, Buffer *line);
 } Console;
 
-// From now on this process's tasks show and read on `console` directly, from their own thread. Only
+// From now on this process's tasks show and read on it directly, from their own thread. Only
 // a process that is about to run a job of one task should lend one. NULL takes it back.
-void task_lend_console(const Console *console);
+void task_lend_console(const Console *lent);
