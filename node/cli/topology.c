@@ -3,8 +3,8 @@
 
 #include "common/file.h"
 #include "common/memory.h"
+#include "node/cli/cluster_options.h"
 #include "node/cli/commands.h"
-#include "node/cli/options.h"
 #include "topology/cluster_file.h"
 #include "topology/drawing.h"
 
@@ -27,8 +27,7 @@ Status command_topology(int argc, char **argv)
 {
     const char *cluster_file = NULL, *svg_path = NULL;
     const Option options[] = {
-        {"cluster", "FILE", "The cluster's file", .text = &cluster_file,
-         .environment = "FLEXM_CLUSTER", .required = true},
+        cluster_option(&cluster_file),
         {"svg", "OUT", "Also write a picture; with '-', print it in place of the text",
          .text = &svg_path},
     };
