@@ -22,7 +22,14 @@ typedef struct {
 extern const LibrarySubject *const library_subjects[];
 
 // The library's roots in `machine->library`. Each starts as none.
-typedef enum { SLOT_STREAMS, SLOT_FACTS, SLOT_PARAMETERS, SLOT_PICKS, SLOT_TABLES } LibrarySlot;
+typedef enum {
+    SLOT_STREAMS,
+    SLOT_FACTS,
+    SLOT_PARAMETERS,
+    SLOT_PICKS,
+    SLOT_TABLES,
+    SLOT_NAMES
+} LibrarySlot;
 
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".
 _Noreturn void argument_refuse(Machine *machine, const Value *arguments, size_t index,

@@ -76,9 +76,8 @@ static Instance *duplicate_instance(Machine *machine, Instance *original)
         instance->thread.registers = stack + (original->thread.registers - live.values);
         instance->thread.limit = stack + instance_stack_size(instance);
     }
-    if (original->extras && original->extras->origin) {
+    if (original->extras && original->extras->origin.code) {
         instance_extras(machine, instance)->origin = original->extras->origin;
-        instance->extras->origin_instruction = original->extras->origin_instruction;
     }
     return instance;
 }

@@ -10,6 +10,10 @@ typedef struct Model Model;
 
 // Reads `path` and its imports through `read_file`, and never touches a file itself.
 Model *model_compile(const char *path, FileReader *read_file, void *context, Error *error);
+
+// A model with no program, whose one simulation is given statements as they are typed.
+Model *model_new_interactive(FileReader *read_file, void *context);
+
 void model_destroy(Model *self);
 
 // The compiler's warnings, each ending in a line end. Empty if there are none.

@@ -29,6 +29,7 @@ typedef enum {
     SIMULATION_PAUSED,      // The budget is spent.
     SIMULATION_NEEDS_TABLE, // `find_table` answered TABLE_PENDING.
     SIMULATION_DONE,
+    SIMULATION_LEFT, // An interactive one's main process has said `leave`.
     SIMULATION_FAILED,
 } SimulationState;
 
@@ -39,6 +40,18 @@ void simulation_destroy(Simulation *self);
 // Runs for about `budget` steps: events, calls and turns of loops, some tens of nanoseconds each.
 // How a run is sliced never changes its results.
 SimulationState simulation_run(Simulation *self, uint64_t budget);
+
+// For a simulation of `model_new_interactive`, between its runs: compiles more statements for the
+// main process. `is_incomplete` tells whether further lines could mend an error. After a failure
+// the machine goes on as it was, less the statement and the process that failed.
+bool simulation_enter(Simulation *self, const char *name, Bytes source, bool *is_incomplete,
+                      Error *error);
+
+// Once those statements are done: appends the last one's value, unless it is none.
+void simulation_last_value(Simulation *self, Buffer *shown);
+
+// Visits the top-level names that have values.
+void simulation_names(Simulation *self, void (*visit)(void *context, Bytes name), void *context);
 
 // Fails a paused run at the line it has reached, as for a time limit. `try` cannot catch this.
 void simulation_abort(Simulation *self, const char *message);

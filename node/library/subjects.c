@@ -3,6 +3,9 @@
 
 // clang-format off
 #define SUBJECTS(X) \
+    X(processes) \
+    X(resources) \
+    X(measures) \
     X(bags) \
     X(tables) \
     X(collections) \
@@ -14,6 +17,8 @@
     X(numbers) \
     X(chance) \
     X(chance_data) \
+    X(parameters) \
+    X(eval) \
     /* The list ends here. */
 // clang-format on
 

@@ -6,9 +6,7 @@
 
 #include "common/spelling.h"
 #include "node/library/builtins.h"
-#include "node/library/table_file.h"
-
-const Table *simulation_table(Machine *machine, const char *name);
+#include "node/library/simulation_state.h"
 
 enum { EMITTED_NAME_LIMIT_BYTES = 100, LISTED_COLUMN_LIMIT = 12 };
 

@@ -80,8 +80,14 @@ typedef struct {
     Vector *attributes; // Their names.
     Vector *optional;   // For each parameter, whether it has a default.
     Vector *constants;  // Keeps what the instructions refer to.
-    Vector *sources;    // Each source's name and then its text.
+    Vector *sources;    // Each source's name, with its NUL, and then its text.
 } Code;
+
+// An instruction of the program's own, for a message. `code` is NULL if there is none.
+typedef struct {
+    Code *code;
+    uint32_t instruction;
+} Site;
 
 enum { ARITY_LAYERED = UINT16_MAX };
 
@@ -91,6 +97,7 @@ typedef struct Closure {
     Instruction *entry;
     uint16_t arity; // The parameter count, or ARITY_LAYERED if a call must search the layers.
     uint16_t frame_size;
+    uint16_t capture_count;
     struct Instance *spare; // Its ended processes that nothing refers to, for reuse.
     struct Measure *census;
     Cell *defines;        // The top-level name that it defines, itself or for a layer.
@@ -147,7 +154,7 @@ Builtin *builtin_new(Machine *machine, const BuiltinDefinition *definition);
 bool value_is_procedure(Value value);
 
 // Where an instruction came from. `source` receives what the position points to.
-Position code_position(Machine *machine, const Code *self, uint32_t instruction, Source *source);
+Position site_position(Site site, Source *source);
 
 void code_release(Machine *machine, Code *self);
 

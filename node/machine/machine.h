@@ -21,6 +21,7 @@ typedef enum {
     MACHINE_RUNNING,
     MACHINE_NEEDS_HOST, // A built-in asked for something that the host does not have yet.
     MACHINE_DONE,
+    MACHINE_LEFT, // An interactive main process has said `leave`.
     MACHINE_FAILED,
 } MachineState;
 
@@ -41,6 +42,8 @@ typedef struct {
     uint64_t made;
     PriorityQueue stale;
     Vector *fired;
+    bool is_settling; // The writer is set aside, and the stale are being tested.
+    uint64_t tests;
     Instance *tester; // The instance on whose stack conditions run.
     Watcher *pure;    // The observer for code that obeys a condition's rules but is not watched.
     // The ring positions of the writers that wait for watchers' bodies.
@@ -79,6 +82,7 @@ struct Machine {
     Instance *main;
     Closure *apply;      // Calls its one argument; lets a built-in run as a process.
     bool is_interactive; // The main process outlasts its code.
+    bool is_plain;       // Runs without the fast handlers, to check them.
     uint64_t key;        // From the seed and the replication.
     uint64_t traced_count;
     Record *measures_by_name;
@@ -95,6 +99,7 @@ struct Machine {
     // Working space that a failure cannot leak. `scratch` is for any built-in's own use.
     Buffer scratch;
     Buffer shown;
+    Buffer walk; // The stack of a walk over nested data.
 };
 
 // A `memory_limit_bytes` of 0 is the default.
@@ -113,6 +118,9 @@ void machine_start(Machine *self, Code *code);
 
 // Gives MACHINE_RUNNING if the budget of steps ran out first.
 MachineState machine_run(Machine *self, uint64_t budget);
+
+// Fails a paused machine where it stands.
+void machine_abort(Machine *self, const char *message);
 
 // From a built-in: pauses the machine, and makes the same call again when it is next run.
 void machine_await_host(Machine *self);

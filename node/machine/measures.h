@@ -21,8 +21,8 @@ struct Sketch {
     uint64_t zeros;
 };
 
-// Sums are taken from an origin near the data, so that the variance does not cancel away. Zeros,
-// which most waits are, may be counted in the sketch alone while the origin is 0.
+// Sums are taken from the first value, so that the variance does not cancel away. Zeros, which many
+// waits are, are only counted.
 typedef struct {
     uint64_t nonzero_count;
     double origin;
@@ -44,6 +44,7 @@ typedef struct {
 typedef struct Measure {
     Object object;
     SubjectKind kind;
+    uint32_t number; // Its index among the machine's measures.
     Value name;
     struct Measure *namesake; // Another kind of subject with the same name.
     union {
@@ -64,6 +65,9 @@ typedef struct Measure {
 // Gives NULL if there is none.
 Measure *measure_find(Machine *machine, SubjectKind kind, Bytes name);
 
+// Another subject that reports one of the measures that this one would, or NULL.
+Measure *measure_find_rival(Machine *machine, SubjectKind kind, Bytes name);
+
 // Makes it if need be. Fails if another subject already reports one of the same measures.
 Measure *measure_get(Machine *machine, SubjectKind kind, Value name);
 
@@ -74,7 +78,7 @@ void measure_record(Machine *machine, Measure *self, Value value);
 bool measure_read(Machine *machine, Bytes name, double *value);
 
 // Whether a subject of this kind would report that suffix, and if so whether it is a count.
-bool measure_has_suffix(SubjectKind kind, Bytes suffix, bool *is_count);
+bool measure_has_suffix(SubjectKind kind, Bytes suffix, bool *counts);
 
 void measures_reset(Machine *machine);
 void measures_visit(Machine *machine, ReadingVisitor *visit, void *context);
@@ -82,8 +86,6 @@ void measures_visit_gauges(Machine *machine, ReadingVisitor *visit, void *contex
 
 // Visits what a subject with no data reports.
 void measures_visit_empty(SubjectKind kind, Bytes name, ReadingVisitor *visit, void *context);
-
-void measure_release(Machine *machine, Measure *self);
 
 void tally_reset(Machine *machine, Tally *self);
 void tally_add(Machine *machine, Tally *self, double value);

@@ -74,10 +74,10 @@
     X(CALL_BUILTIN, call_builtin)       /* R[a] <- K(its c arguments, in order from R[b]) */ \
     X(PARTIAL, partial)                 /* as CALL, but gives a procedure that wants the rest */ \
     X(INSTANTIATE, instantiate)         /* as CALL, but gives a passive instance */ \
-    X(BOUND, bound)                     /* defaults and methods are set: INSTANTIATE stops here */ \
+    X(BOUND, bound)                     /* INSTANTIATE stops here, and keeps the first a registers */ \
     X(RETURN, return)                   /* gives R[a] to the caller */ \
     X(FINISH, finish)                   /* where an instance's outermost call returns to */ \
-    X(SELF, self)                       /* R[a] <- self, which R[b] remembers */ \
+    X(SELF, self)                       /* R[a] <- self */ \
     \
     X(NOW, now)                         /* R[a] <- now */ \
     X(CURRENT, current)                 /* R[a] <- current */ \

@@ -2,7 +2,7 @@
 // with its errors, and in sight of the watchers.
 #pragma once
 
-#include "node/machine/text.h"
+#include "node/machine/record.h"
 
 enum { CELL_IS_LAYERED = 1 }; // A top-level name whose procedure some layer redefines.
 
@@ -35,6 +35,9 @@ void cell_assign(Machine *machine, Cell *self, Value name, Value value);
 
 Reference *reference_new(Machine *machine, ReferenceKind kind, Value subject, Value key);
 Mapping *mapping_new(Machine *machine, Value read, Value write);
+
+// Gives NULL if there is no such key.
+Field *field_read(Machine *machine, Record *record, Value key);
 
 // These do not take mappings, whose procedures only the interpreter can call.
 Value element_read(Machine *machine, Value subject, Value key);

@@ -32,10 +32,10 @@ enum {
     CARE_PATIENCE = 1,    // It is on the event list only in case its patience runs out.
     CARE_INTERRUPTED = 2, // An interrupt is pending, for its next wait.
     CARE_RAISE = 4,       // It resumes by raising that interrupt.
-    CARE_FAIL = 8,        // It resumes by raising the error of its `hold until`.
-    CARE_WATCHED = 16,    // A condition has read it, or a coroutine that it runs.
-    CARE_ARRIVING = 32,   // Its start is still to be traced.
-    CARE_CLERK = 64,      // No process, but the timers' place in the ring.
+    CARE_WATCHED = 8,     // A condition has read it, or a coroutine that it runs.
+    CARE_ARRIVING = 16,   // Its start is still to be traced.
+    CARE_CLERK = 32,      // No process, but the timers' place in the ring.
+    CARE_LAST = 64,       // The main process, which has ended: its turn ends the run.
 };
 
 // The flags in an instance's header.
@@ -75,10 +75,9 @@ typedef struct {
 
     Object *ticket;
     Vector *interrupts;
-    struct Native *joiners;
+    Native *joiners;
     struct Watcher *watchers;
-    Code *origin; // Of an instance of a library procedure: where the program made it.
-    uint32_t origin_instruction;
+    Site origin; // Of an instance of a library procedure: where the program made it.
     uint64_t trace_number;
 } Extras;
 
@@ -146,11 +145,15 @@ Value *process_reserve_stack(Machine *machine, Value *registers, size_t size);
 // What `state` gives.
 const char *instance_state_name(const Instance *self);
 
-// Makes a passive instance a process, without scheduling it. Its key is the next of `keys`.
-void process_adopt(Machine *machine, Instance *self, Stream *keys, struct Order *order);
+// The key of the current process's next child of that name.
+uint64_t process_next_key(Machine *machine, uint64_t name_hash);
+
+// Makes a passive instance a process, without scheduling it.
+void process_adopt(Machine *machine, Instance *self, uint64_t key, struct Order *order);
 
 // Schedules a passive instance, as a child of the current process if it is not yet a process.
-void process_act(Machine *machine, Instance *self, double delay);
+// One that `is_counted` shows in the measures `.started` and `.unfinished`.
+void process_act(Machine *machine, Instance *self, double delay, bool is_counted);
 
 // `hold self for delay`.
 void process_reschedule(Machine *machine, Instance *self, double delay);
@@ -188,4 +191,15 @@ void process_end(Machine *machine, Instance *self, Value result);
 static inline void process_deliver(Instance *self, Value result)
 {
     self->thread.registers[self->thread.next[-1].a] = result;
+}
+
+// Keeps an ended process that nothing refers to, for its procedure's next start.
+static inline void process_recycle(Instance *self, Closure *closure)
+{
+    if (self->extras) {
+        self->extras->recent.name_hash = 0;
+        self->extras->lineage_count = 0;
+    }
+    self->next_spare = closure->spare;
+    closure->spare = self;
 }

@@ -53,7 +53,7 @@ typedef enum {
 } ObjectType;
 
 // A permanent object belongs to a compiled model, and all its machines share it.
-typedef enum { MARK_CLEAR, MARK_REACHED, MARK_PERMANENT } Mark;
+typedef enum { MARK_CLEAR, MARK_REACHED, MARK_PERMANENT, MARK_BEING_SHOWN } Mark;
 
 typedef struct {
     uint8_t type;

@@ -4,7 +4,7 @@
 #include "node/machine/value.h"
 
 // The flags in which the library notes what it knows of a watched vector. Any write wipes them.
-enum { VECTOR_NOTES = 0xF0 };
+enum { VECTOR_NOTES = 0xF0, VECTOR_PINS = 0x0F };
 
 typedef struct {
     Object object;
@@ -37,15 +37,15 @@ static inline void vector_push(Machine *machine, Vector *self, Value item)
 static inline void vector_pin(Vector *self)
 {
     self->object.watched = true;
-    self->object.flags += self->object.flags < UINT8_MAX;
+    self->object.flags += (self->object.flags & VECTOR_PINS) < VECTOR_PINS;
 }
 
 static inline void vector_unpin(Vector *self)
 {
-    self->object.flags -= self->object.flags < UINT8_MAX;
+    self->object.flags -= (self->object.flags & VECTOR_PINS) < VECTOR_PINS;
 }
 
 static inline bool object_is_pinned(const Object *object)
 {
-    return object->type == OBJECT_VECTOR && object->flags > 0;
+    return object->type == OBJECT_VECTOR && object->flags & VECTOR_PINS;
 }

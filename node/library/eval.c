@@ -1,0 +1,112 @@
+// Source that is compiled while its machine runs: `eval`, and the REPL's statements.
+#include "common/embed.h"
+#include "common/memory.h"
+#include "node/library/builtins.h"
+#include "node/library/simulation_state.h"
+
+EMBED_TEXT(eval_prelude, "node/library/eval.flex");
+
+Record *simulation_globals(const Simulation *self)
+{
+    return value_as(self->machine->library[SLOT_NAMES], OBJECT_RECORD) ?: self->model->globals;
+}
+
+// The model's names are shared, so a machine that may add to them takes a copy.
+static Record *own_globals(Simulation *self)
+{
+    Machine *machine = self->machine;
+    const Record *shared = self->model->globals;
+    if (value_is_none(machine->library[SLOT_NAMES])) {
+        Record *own = record_new(machine, shared->count);
+        for (Field *field = NULL; (field = record_next(shared, field));)
+            record_set(machine, own, field->key, field->value);
+        machine->library[SLOT_NAMES] = value_of_object(own);
+    }
+    return simulation_globals(self);
+}
+
+// A unit's new names are the last in the record.
+static void add_cells(Simulation *self, const Record *globals)
+{
+    Machine *machine = self->machine;
+    if (machine->global_count == globals->count)
+        return;
+    for (Field *field = NULL; (field = record_next(globals, field));)
+        if (field->value.number >= (double)machine->global_count)
+            machine_add_global(machine, library_initial_value(self->model, field->key));
+}
+
+static void pass_on_warnings(Machine *machine, Buffer *warnings)
+{
+    if (warnings->length && machine->host.warn) {
+        buffer_truncate(warnings, warnings->length - 1);
+        machine->host.warn(machine->host.context, warnings->data);
+    }
+    buffer_release(warnings);
+}
+
+Code *simulation_compile(Simulation *self, UnitKind kind, const char *name, Bytes source,
+                         bool *is_incomplete, Error *error)
+{
+    Model *model = self->model;
+    bool is_eval = kind == UNIT_EVAL;
+    Unit unit = {.kind = kind,
+                 .machine = self->machine,
+                 .arena = &self->arena,
+                 .library = model->library,
+                 .globals = own_globals(self),
+                 .texts = record_new(self->machine, 0)};
+    Buffer warnings = {0};
+    ParseRequest request = {.arena = &self->arena,
+                            .forms = model->forms,
+                            .read_file = is_eval ? NULL : model->read_file,
+                            .read_context = model->read_context,
+                            .warnings = is_eval ? NULL : &warnings,
+                            .is_eval = is_eval,
+                            .keeps_value = true};
+    FormsCheckpoint forms = forms_checkpoint(model->forms);
+    ParseResult parsed = parse_source(&request, name, source, error);
+    *is_incomplete = parsed.is_incomplete;
+    Code *code = parsed.program ? compile_program(&unit, parsed.program, error) : NULL;
+    arena_release(&self->arena);
+    if (!code) {
+        forms_roll_back(model->forms, forms);
+        buffer_release(&warnings);
+        return NULL;
+    }
+    pass_on_warnings(self->machine, &warnings);
+    add_cells(self, unit.globals);
+    return code;
+}
+
+// A report is "eval:line:column: error: cause", and then the line.
+static _Noreturn void refuse_source(Machine *machine, const Error *error)
+{
+    static const char SEVERITY[] = ": error: ";
+    const char *place = strchr(error->message, ':');
+    const char *severity = strstr(error->message, SEVERITY);
+    if (!error->located || !place || !severity)
+        machine_fail(machine, "%s", error->message);
+    const char *cause = severity + strlen(SEVERITY);
+    machine_fail(machine, "eval cannot run its text, at %.*s: %.*s", (int)(severity - place - 1),
+                 place + 1, (int)strcspn(cause, "\n"), cause);
+}
+
+static Value compile_text(Machine *machine, const Value *arguments)
+{
+    const Text *text = argument_text(machine, arguments, 0);
+    machine_spend(machine, 1024 + 64 * text->bytes.length);
+    Error error;
+    bool is_incomplete = false;
+    Code *code = simulation_compile(simulation_of(machine), UNIT_EVAL, "eval", text->bytes,
+                                    &is_incomplete, &error);
+    if (!code)
+        refuse_source(machine, &error);
+    return value_of_object(closure_new(machine, code));
+}
+
+static const BuiltinDefinition BUILTINS[] = {
+    {"_eval(text)", NULL, compile_text, 0},
+};
+
+const LibrarySubject eval_subject = {"Running text", BUILTINS, COUNT_OF(BUILTINS), eval_prelude};

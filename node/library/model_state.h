@@ -1,0 +1,84 @@
+// The inside of a model, for the library's own files.
+#pragma once
+
+#include "node/language/compiler.h"
+#include "node/library/model.h"
+#include "node/machine/readings.h"
+
+// What a parameter may be set to. An absent part is one that only running can tell.
+typedef struct {
+    Value initial;
+    Value choices; // A vector, or none.
+    Value low;     // These three are none where the declaration has none.
+    Value high;
+    Value step;
+} ParameterRule;
+
+typedef struct {
+    ModelParameter described;
+    ParameterRule rule;
+} Parameter;
+
+typedef struct {
+    SubjectKind kind;
+    Bytes name;
+} Mention;
+
+struct Model {
+    // It never runs. Its heap holds the permanent objects that the model's machines share.
+    Machine *workshop;
+    Arena arena;
+    Forms *forms;
+    FileReader *read_file;
+    void *read_context;
+    Buffer warnings;
+
+    Record *library;
+    Record *globals;
+    Record *texts;
+    Vector *initial_globals;
+    Closure *apply;
+    Code *main; // NULL for an interactive model.
+
+    Parameter *parameters;
+    size_t parameter_count;
+    size_t parameter_capacity;
+    const char **layers;
+    size_t layer_count;
+    size_t layer_capacity;
+    TableMention *tables;
+    size_t table_count;
+    size_t table_capacity;
+
+    // The subjects that the program names, and the kinds for which it computes names.
+    Mention *mentions;
+    size_t mention_count;
+    size_t mention_capacity;
+    Record *mentioned; // From a name to the set of its kinds.
+    unsigned computed_kinds;
+};
+
+// Fills `model->library` with every built-in.
+bool library_load(Model *model, Error *error);
+
+// A top-level name starts as the built-in that it hides, or with no value.
+Value library_initial_value(const Model *model, Value name);
+
+// The compiler's `saw_declaration` and `saw_builtin`, for a model as context.
+void survey_declaration(void *context, const Node *declaration);
+void survey_builtin(void *context, Bytes name, const Node *call);
+
+// Drops the notes of tables whose names turned out not to be parameters.
+void survey_finish(Model *model);
+
+// Whether some subject of the program could report a measure, and if so whether it is a count.
+bool survey_could_report(const Model *model, Bytes name, bool *counts);
+
+// Gives VALUE_ABSENT for anything but a literal, or a vector or record of literals.
+Value literal_value(Machine *machine, const Node *node);
+
+// Reads a setting's text and checks it against the rule, or fails.
+Value parameter_read_setting(Machine *machine, const ParameterRule *rule, Setting setting);
+
+// Appends what a rule allows, such as "1 to 20 by 1", if that is known.
+void parameter_describe_allowed(Machine *machine, const ParameterRule *rule, Buffer *out);

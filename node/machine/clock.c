@@ -1,0 +1,231 @@
+// Timers go before the other events of their time. When one is due, a stand-in process called the
+// clerk is put at the front of the ring, so the usual way of choosing a process finds them too.
+#include "node/machine/clock.h"
+
+#include <math.h>
+
+#include "node/machine/deadlock.h"
+#include "node/machine/resource.h"
+#include "node/machine/watcher.h"
+
+enum { EVENTS_AT_ONE_INSTANT_LIMIT = 100000000, TIMER_KIND_SHIFT = 56, STEPS_PER_SAMPLE = 64 };
+
+static Timer *first_timer(const Clock *self)
+{
+    return (Timer *)queue_first(&self->timers);
+}
+
+static double first_timer_time(const Clock *self)
+{
+    return self->timers.count ? first_timer(self)->entry.rank : INFINITY;
+}
+
+static void update_next_stop(Clock *self)
+{
+    self->next_stop = fmin(first_timer_time(self), self->next_sample);
+}
+
+void clock_initialise(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    self->clerk = heap_new_object(machine, OBJECT_INSTANCE, sizeof(Instance));
+    self->clerk->care = CARE_CLERK;
+    self->next_sample = machine->host.sample ? 0 : INFINITY;
+    update_next_stop(self);
+}
+
+static void call_clerk_if_due(Machine *machine)
+{
+    Instance *clerk = machine->clock.clerk;
+    if (first_timer_time(&machine->clock) <= machine->now && clerk->state != STATE_HOLDING) {
+        clerk->state = STATE_HOLDING;
+        events_schedule_first(machine, clerk);
+    }
+}
+
+void clock_cancel_timer(Machine *machine, Timer *timer)
+{
+    Clock *self = &machine->clock;
+    if (!timer->entry.position)
+        return;
+    self->shift_timer_count -= timer->kind == TIMER_SHIFT;
+    queue_remove(&self->timers, &timer->entry);
+    update_next_stop(self);
+}
+
+static uint64_t timer_sequence(Clock *self, Timer *timer)
+{
+    // Conditions on the clock are as old as their watchers, however often they were tested.
+    uint64_t order = timer->kind == TIMER_CONDITION ? watcher_of_timer(timer)->staleness.sequence
+                                                    : self->timers_set++;
+    return (uint64_t)timer->kind << TIMER_KIND_SHIFT | order;
+}
+
+void clock_set_timer(Machine *machine, Timer *timer, TimerKind kind, double time)
+{
+    Clock *self = &machine->clock;
+    clock_cancel_timer(machine, timer);
+    if (time == INFINITY)
+        return;
+    timer->kind = kind;
+    timer->entry = (QueueEntry){.rank = time, .sequence = timer_sequence(self, timer)};
+    queue_add(machine, &self->timers, &timer->entry);
+    self->shift_timer_count += kind == TIMER_SHIFT;
+    update_next_stop(self);
+    call_clerk_if_due(machine);
+}
+
+static void take_sample(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    double next = machine->host.sample(machine->host.context, self->next_sample);
+    self->next_sample = next > self->next_sample ? next : INFINITY;
+    update_next_stop(self);
+    machine->fuel -= STEPS_PER_SAMPLE;
+}
+
+static void end_run(Machine *machine)
+{
+    if (machine->clock.next_sample <= machine->now)
+        take_sample(machine);
+    resources_warn_at_end(machine);
+    machine->state = MACHINE_DONE;
+}
+
+void clock_cancel_simulate(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    self->is_simulating = false;
+    clock_cancel_timer(machine, &self->reset);
+    clock_cancel_timer(machine, &self->finish);
+}
+
+// The main process takes its turn even if it has ended: that is how the run learns to end.
+static void return_from_simulate(Machine *machine)
+{
+    clock_cancel_simulate(machine);
+    if (machine->main->state == STATE_SIMULATING)
+        machine->main->state = STATE_GRANTED;
+    events_schedule_first(machine, machine->main);
+}
+
+void clock_stop(Machine *machine)
+{
+    if (machine->clock.is_simulating)
+        return_from_simulate(machine);
+}
+
+void clock_simulate(Machine *machine, double duration, double warmup)
+{
+    Clock *self = &machine->clock;
+    process_before_wait(machine);
+    self->is_simulating = self->has_simulated = true;
+    double start = machine->now + warmup;
+    if (start > machine->now)
+        clock_set_timer(machine, &self->reset, TIMER_RESET, start);
+    clock_set_timer(machine, &self->finish, TIMER_RETURN, start + duration);
+    process_deliver(machine->main, VALUE_NONE);
+    process_suspend(machine, STATE_SIMULATING, INFINITY);
+}
+
+void clock_main_ended(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    machine->main->care = CARE_LAST;
+    if (self->has_simulated)
+        return_from_simulate(machine);
+    else
+        self->is_simulating = true;
+}
+
+// Watchers whose times come together are all tested before any of their bodies runs.
+static void fire_conditions(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    while (first_timer_time(self) <= machine->now) {
+        Timer *timer = first_timer(self);
+        clock_cancel_timer(machine, timer);
+        watcher_make_stale(machine, watcher_of_timer(timer));
+    }
+}
+
+void clock_fire_timer(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    self->clerk->state = STATE_PASSIVE;
+    if (first_timer_time(self) > machine->now)
+        return;
+    Timer *timer = first_timer(self);
+    if (timer->kind == TIMER_CONDITION) {
+        fire_conditions(machine);
+        return;
+    }
+    clock_cancel_timer(machine, timer);
+    if (timer->kind == TIMER_RETURN && !events_pending(&machine->events))
+        deadlock_warn(machine);
+    call_clerk_if_due(machine);
+    if (timer->kind == TIMER_RESET) {
+        self->measured_from = machine->now;
+        measures_reset(machine);
+    } else if (timer->kind == TIMER_RETURN) {
+        return_from_simulate(machine);
+    } else {
+        shifts_advance(machine, CONTAINER_OF(timer, Resource, shifts.timer));
+    }
+}
+
+static bool anything_is_left(const Machine *machine)
+{
+    const Clock *self = &machine->clock;
+    if (events_pending(&machine->events) || self->timers.count > self->shift_timer_count)
+        return true;
+    for (size_t i = 0; i < self->timers.count; i++)
+        if (shifts_could_serve(CONTAINER_OF(self->timers.entries[i], Resource, shifts.timer.entry)))
+            return true;
+    return false;
+}
+
+static void advance(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    if (!anything_is_left(machine)) {
+        if (!self->is_simulating)
+            deadlock_fail(machine);
+        deadlock_warn(machine);
+        return_from_simulate(machine);
+    } else if (self->next_sample <= machine->now) {
+        take_sample(machine);
+    } else {
+        machine->now = fmin(events_next_time(machine, self->next_stop), self->next_stop);
+        events_bring_due(machine);
+        call_clerk_if_due(machine);
+    }
+}
+
+void clock_next_event(Machine *machine)
+{
+    machine->current = NULL;
+    machine->fuel--;
+    Instance *process = events_take_due(&machine->events);
+    if (!process) {
+        advance(machine);
+        process = events_take_due(&machine->events);
+    }
+    if (process && process->care & CARE_LAST)
+        end_run(machine);
+    else if (process)
+        process_resume(machine, process);
+}
+
+void clock_check_instant(Machine *machine)
+{
+    Clock *self = &machine->clock;
+    if (self->instant != machine->now) {
+        self->instant = machine->now;
+        self->instant_head = machine->events.head;
+    } else if ((int64_t)(machine->events.head - self->instant_head) > EVENTS_AT_ONE_INSTANT_LIMIT) {
+        self->instant_head = machine->events.head;
+        machine_halt(machine, "more than 100 million events happened at one instant; some loop "
+                              "waits, but never lets time pass");
+    }
+}

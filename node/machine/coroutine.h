@@ -1,0 +1,14 @@
+// Instances that are called: they run on their own stacks, as part of the process that calls them.
+#pragma once
+
+#include "node/machine/process.h"
+
+// Runs it from its start or its last `leave`, which then gives `sent`.
+void coroutine_call(Machine *machine, Instance *self, Value sent);
+
+// Returns from the current process's innermost coroutine to its caller.
+void coroutine_leave(Machine *machine, Value result);
+void coroutine_finish(Machine *machine, Value result);
+
+// Ends a process's innermost coroutine, and gives its caller nothing.
+void coroutine_abandon(Machine *machine, Instance *process);

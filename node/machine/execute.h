@@ -1,0 +1,29 @@
+// What each instruction means, in full: one plain function for each opcode.
+//
+// These are the definition. The interpreter's handlers are short cuts for their common cases, and
+// fall back on them for all else. When one is called, the current process's thread already points
+// past the instruction.
+#pragma once
+
+#include "node/machine/machine.h"
+
+typedef void Executor(Machine *machine, Instruction *in, Value *registers);
+
+#define X(NAME, name) Executor execute_##name;
+OPCODES(X)
+#undef X
+
+// Not every executor needs every argument.
+#define EXECUTOR(name)                                            \
+    void execute_##name(__attribute__((unused)) Machine *machine, \
+                        __attribute__((unused)) Instruction *in,  \
+                        __attribute__((unused)) Value *registers)
+
+static inline void jump_if(Machine *machine, Instruction *in, bool condition)
+{
+    if (condition)
+        machine->current->thread.next = in + in->jump;
+}
+
+// How many values a range has; it may be infinite. `parts` are its from, last and step.
+double range_count(Machine *machine, const Value *parts);

@@ -1,0 +1,38 @@
+// A resource's line, ordered by priority and then by arrival.
+#include "node/machine/resource.h"
+
+void line_add(Machine *machine, Line *self, Claim *claim)
+{
+    self->unplain_count += !claim->is_plain;
+    if (!self->last || queue_entry_precedes(&self->last->entry, &claim->entry))
+        line_append(self, claim);
+    else
+        queue_add(machine, &self->others, &claim->entry);
+}
+
+void line_remove(Line *self, Claim *claim)
+{
+    self->unplain_count -= !claim->is_plain;
+    if (claim->entry.position) {
+        queue_remove(&self->others, &claim->entry);
+        return;
+    }
+    *(claim->ahead ? &claim->ahead->behind : &self->first) = claim->behind;
+    *(claim->behind ? &claim->behind->ahead : &self->last) = claim->ahead;
+}
+
+Claim *line_head(const Line *self)
+{
+    QueueEntry *other = queue_first(&self->others);
+    if (other && (!self->first || queue_entry_precedes(other, &self->first->entry)))
+        return CONTAINER_OF(other, Claim, entry);
+    return self->first;
+}
+
+void line_visit(const Line *self, void (*visit)(void *context, Claim *claim), void *context)
+{
+    for (Claim *claim = self->first; claim; claim = claim->behind)
+        visit(context, claim);
+    for (size_t i = 0; i < self->others.count; i++)
+        visit(context, CONTAINER_OF(self->others.entries[i], Claim, entry));
+}

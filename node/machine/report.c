@@ -1,0 +1,153 @@
+#include "node/machine/report.h"
+
+#include <unistr.h>
+
+#include "common/memory.h"
+#include "common/number.h"
+#include "node/machine/frames.h"
+
+enum { LISTED_CALLS = 8, MESSAGE_BYTES = 1500 };
+
+static void append_located(Buffer *out, Site site, const char *severity, const char *message)
+{
+    Source source;
+    if (site.code)
+        position_report(out, site_position(site, &source), severity, message);
+    else
+        buffer_format(out, "%s: %s", severity, message);
+}
+
+static void append_procedure_name(Buffer *out, Code *code)
+{
+    Source source;
+    if (code->is_named)
+        buffer_append(out, code->name->bytes.data, code->name->bytes.length);
+    else if (bytes_are(code->name->bytes, "main"))
+        buffer_append_string(out, "the main process");
+    else
+        buffer_format(out, "the %.*s of line %u", BYTES_FORMAT(code->name->bytes),
+                      position_locate(site_position((Site){code, code->length - 1}, &source)).line);
+}
+
+void report_process_name(Machine *machine, Buffer *out, Instance *process)
+{
+    if (process == machine->main)
+        buffer_append_string(out, "the main process");
+    else
+        append_procedure_name(out, instance_code(process));
+}
+
+static void append_calls(Buffer *out, Instance *process)
+{
+    size_t count = 0;
+    for (Frame frame = frame_innermost(process); frame.registers; frame = frame_caller(frame)) {
+        Site site = frame_site(frame);
+        if (site.code->is_library || count++ > LISTED_CALLS)
+            continue;
+        buffer_append_string(out, count == 1 ? ", in " : "\n  called by ");
+        append_procedure_name(out, site.code);
+        if (count > 1) {
+            Source source;
+            LineAndColumn place = position_locate(site_position(site, &source));
+            buffer_format(out, " at %s:%u", source.name, place.line);
+        }
+    }
+    if (count > LISTED_CALLS + 1)
+        buffer_format(out, "\n  and %zu more calls", count - LISTED_CALLS - 1);
+}
+
+// A program may fail with any text, and the place and the calls must still fit after it.
+static void shorten(Buffer *message)
+{
+    if (message->length <= MESSAGE_BYTES)
+        return;
+    const uint8_t *start = (const uint8_t *)message->data;
+    buffer_truncate(message,
+                    (size_t)((u8_check(start, MESSAGE_BYTES) ?: start + MESSAGE_BYTES) - start));
+    buffer_append_string(message, "…");
+}
+
+static void fail_at(Machine *machine, Site site, Instance *process)
+{
+    Buffer report = {0};
+    shorten(&machine->message);
+    append_located(&report, site, "error", buffer_string(&machine->message));
+    buffer_format(&report, "\n  at time %s", number_text(machine->now).text);
+    if (process)
+        append_calls(&report, process);
+    if (!machine->error)
+        machine->error = memory_new(1, sizeof(Error));
+    error_format(machine->error, STATUS_MODEL_FAILED, "%s", report.data);
+    machine->error->located = true;
+    machine->state = MACHINE_FAILED;
+    buffer_release(&report);
+}
+
+static void pick_first(void *context, Instance *process)
+{
+    Instance **first = context;
+    if (!*first && !(process->care & CARE_CLERK) && process_site(process).code)
+        *first = process;
+}
+
+// Between processes, the main one takes the blame, or if it has ended the next to run.
+static Instance *process_to_blame(Machine *machine)
+{
+    Instance *process = machine->current;
+    if (process && process_site(process).code)
+        return process;
+    if (machine->main && machine->main->state != STATE_TERMINATED)
+        return machine->main;
+    process = NULL;
+    events_visit(&machine->events, pick_first, (void *)&process);
+    return process;
+}
+
+void report_failure(Machine *machine)
+{
+    Instance *process = process_to_blame(machine);
+    fail_at(machine, process ? process_site(process) : (Site){0}, process);
+}
+
+void report_halt_at(Machine *machine, Site site, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_truncate(&machine->message, 0);
+    buffer_format_list(&machine->message, format, arguments);
+    va_end(arguments);
+    fail_at(machine, site, NULL);
+    machine_raise(machine, RAISE_FATAL, VALUE_ABSENT);
+}
+
+static bool is_first_time(Machine *machine, WarningKind kind, Site site, const void *subject)
+{
+    if (!subject && site.code)
+        subject = &site.code->instructions[site.instruction];
+    // Both kinds of subject are aligned, which leaves the low bits of the key for the kind.
+    Value key = value_of_number(record_identity_key(subject).number + kind);
+    if (!machine->warnings_given)
+        machine->warnings_given = record_new(machine, 0);
+    if (record_find(machine, machine->warnings_given, key))
+        return false;
+    record_set(machine, machine->warnings_given, key, value_of_optional(site.code));
+    return true;
+}
+
+void report_warning(Machine *machine, WarningKind kind, Site site, const void *subject,
+                    const char *format, ...)
+{
+    if (!machine->host.warn || !is_first_time(machine, kind, site, subject))
+        return;
+    Buffer message = {0};
+    Buffer report = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_format_list(&message, format, arguments);
+    va_end(arguments);
+    shorten(&message);
+    append_located(&report, site, "warning", buffer_string(&message));
+    machine->host.warn(machine->host.context, report.data);
+    buffer_release(&message);
+    buffer_release(&report);
+}

@@ -1,0 +1,41 @@
+// The frame of the interpreter's short cuts. Only interpreter.c includes the steps.
+//
+// A step does the common case of one instruction and then calls `then` for the next, or else hands
+// the untouched instruction to `in_full`. Each such call is a tail call that compiles to a jump,
+// with the three arguments staying in the processor's registers.
+#pragma once
+
+#include "node/machine/machine.h"
+
+typedef void Handler(Machine *machine, Instruction *in, Value *registers);
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+#define STEP(name)                                                                      \
+    ALWAYS_INLINE void step_##name(Machine *machine, Instruction *in, Value *registers, \
+                                   __attribute__((unused)) Handler *then)
+
+#define REQUIRE(condition)                          \
+    do {                                            \
+        if (UNLIKELY(!(condition)))                 \
+            return in_full(machine, in, registers); \
+    } while (0)
+
+#define NEXT() return then(machine, in + 1, registers)
+
+ALWAYS_INLINE void dispatch(Machine *machine, Instruction *in, Value *registers);
+static void in_full(Machine *machine, Instruction *in, Value *registers);
+
+ALWAYS_INLINE void save_thread(Instance *process, Instruction *next, Value *registers)
+{
+    process->thread.next = next;
+    process->thread.registers = registers;
+}
+
+// Goes on at `next` at the cost of a unit of fuel.
+ALWAYS_INLINE void spend_and_go(Machine *machine, Instruction *next, Value *registers)
+{
+    if (LIKELY(--machine->fuel > 0))
+        return dispatch(machine, next, registers);
+    save_thread(machine->current, next, registers);
+}

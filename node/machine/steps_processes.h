@@ -1,0 +1,276 @@
+// Short cuts for waiting, starting and ending processes, resources and measures. They go straight
+// from one process to the next, and neither allocate nor look anything up by name.
+#pragma once
+
+#include <math.h>
+
+#include "node/machine/resource.h"
+#include "node/machine/steps.h"
+
+// The current process has stopped. Anything unusual is left for the checkpoint.
+ALWAYS_INLINE void switch_process(Machine *machine)
+{
+    EventList *events = &machine->events;
+    Instance *next = NULL;
+    if (UNLIKELY(machine->fuel <= 1))
+        return;
+    if (events->head != events->tail) {
+        next = events->ring[events->head & events->ring_mask];
+        if (UNLIKELY(!next || next->care))
+            return;
+        events->head++;
+    } else {
+        Event *event = events->soonest;
+        next = event->process;
+        if (UNLIKELY(event->time >= machine->clock.next_stop || event[-1].time <= event->time ||
+                     next->care))
+            return;
+        machine->now = event->time;
+        events->soonest = event - 1;
+    }
+    machine->fuel--;
+    machine->current = next;
+    next->state = STATE_ACTIVE;
+    return dispatch(machine, next->thread.next, next->thread.registers);
+}
+
+static __attribute__((noinline)) void hold_elsewhere(Machine *machine, double time)
+{
+    events_schedule(machine, machine->current, time);
+    return switch_process(machine);
+}
+
+ALWAYS_INLINE void hold(Machine *machine, Instruction *in, Value *registers, double delay)
+{
+    Instance *process = machine->current;
+    REQUIRE(delay >= 0 && !process->care);
+    double time = machine->now + delay;
+    save_thread(process, in + 1, registers);
+    process->state = STATE_HOLDING;
+    if (UNLIKELY(time <= machine->now || !events_fit_near(&machine->events, time)))
+        return hold_elsewhere(machine, time);
+    process->wake = time;
+    events_insert_near(&machine->events, process, time);
+    return switch_process(machine);
+}
+
+STEP(hold)
+{
+    return hold(machine, in, registers, registers[in->a].number);
+}
+
+STEP(serve)
+{
+    REQUIRE(value_is_object(registers[in->a]) &&
+            ((Claim *)value_object(registers[in->a]))->is_plain);
+    return hold(machine, in, registers, registers[in->b].number);
+}
+
+STEP(now)
+{
+    registers[in->a].number = machine->now;
+    NEXT();
+}
+
+STEP(check_turn)
+{
+    REQUIRE(registers[in->a].number == machine->now);
+    NEXT();
+}
+
+STEP(exponential)
+{
+    Stream *stream = &machine->current->stream;
+    Stream advanced = *stream;
+    double draw = 0;
+    // One test of the bits passes every number that is finite and not negative.
+    REQUIRE(registers[in->b].bits < value_of_number(INFINITY).bits);
+    REQUIRE(stream_exponential_quickly(stream_next(&advanced), &draw));
+    stream->position = advanced.position;
+    registers[in->a].number = registers[in->b].number * draw;
+    NEXT();
+}
+
+ALWAYS_INLINE bool stays_quiet(const Resource *resource, const Gauge *gauge, double value)
+{
+    return LIKELY(!resource->object.watched) || gauge_is_quiet(gauge, value);
+}
+
+ALWAYS_INLINE Claim *take_spare_claim(Machine *machine, Instruction *in, Value *registers,
+                                      Resource *resource, ClaimState state)
+{
+    Instance *process = machine->current;
+    Claim *claim = machine->spare_claims;
+    machine->spare_claims = claim->next_held;
+    claim->object.flags = in->flags;
+    claim->state = (uint8_t)state;
+    claim->resource = resource;
+    claim->process = process;
+    claim->next_held = process->claims;
+    process->claims = claim;
+    registers[in->a] = value_of_object(claim);
+    return claim;
+}
+
+ALWAYS_INLINE void wait_in_line(Machine *machine, Instruction *in, Value *registers,
+                                Resource *resource)
+{
+    Instance *process = machine->current;
+    double waiting = resource->waiting.value + 1;
+    REQUIRE(!process->care && waiting <= resource->limit &&
+            stays_quiet(resource, &resource->waiting, waiting));
+    Claim *claim = take_spare_claim(machine, in, registers, resource, CLAIM_IN_LINE);
+    claim->since = machine->now;
+    claim->entry.sequence = resource->arrivals++;
+    resource->line_formed = resource->line.last ? resource->line_formed : machine->now;
+    line_append(&resource->line, claim);
+    resource_count_waiting(resource, waiting, machine->now);
+    save_thread(process, in + 1, registers);
+    process->state = STATE_IN_LINE;
+    return switch_process(machine);
+}
+
+// A plain resource has a line only while it is full.
+STEP(acquire)
+{
+    Resource *resource = value_as(registers[in->b], OBJECT_RESOURCE);
+    REQUIRE(resource && resource->is_plain && machine->spare_claims);
+    double busy = resource->busy.value + 1;
+    if (busy > resource->capacity)
+        return wait_in_line(machine, in, registers, resource);
+    REQUIRE(stays_quiet(resource, &resource->busy, busy));
+    take_spare_claim(machine, in, registers, resource, CLAIM_HELD);
+    resource_count_busy(resource, busy, machine->now);
+    resource->wait.sketch.zeros++;
+    NEXT();
+}
+
+// Passes a unit straight to the head of the line. Gives false, with nothing changed, if it cannot.
+ALWAYS_INLINE bool hand_over(Machine *machine, Resource *resource, Claim *head)
+{
+    Instance *heir = head->process;
+    double waiting = resource->waiting.value - 1;
+    double wait = machine->now - head->since;
+    uint64_t bin = tally_bin(&resource->wait, value_of_number(wait));
+    if (UNLIKELY(heir->care || bin >= resource->wait.sketch.positive.size ||
+                 events_ring_is_full(&machine->events) ||
+                 !stays_quiet(resource, &resource->waiting, waiting)))
+        return false;
+    resource->wait.sketch.positive.counts[bin]++;
+    tally_accumulate(&resource->wait, wait);
+    resource_count_waiting(resource, waiting, machine->now);
+    resource_count_busy(resource, resource->busy.value, machine->now);
+    line_unlink_first(&resource->line);
+    head->state = CLAIM_HELD;
+    heir->state = STATE_GRANTED;
+    heir->event_ticket = events_push_due(&machine->events, heir);
+    return true;
+}
+
+STEP(release)
+{
+    Instance *process = machine->current;
+    Claim *claim = process->claims;
+    REQUIRE(value_same(registers[in->a], value_of_object(claim)) && claim->is_plain);
+    Resource *resource = claim->resource;
+    REQUIRE(resource->is_plain);
+    if (resource->line.first) {
+        REQUIRE(hand_over(machine, resource, resource->line.first));
+    } else {
+        double busy = resource->busy.value - 1;
+        REQUIRE(stays_quiet(resource, &resource->busy, busy));
+        resource_count_busy(resource, busy, machine->now);
+    }
+    process->claims = claim->next_held;
+    claim->state = CLAIM_OVER;
+    claim->next_held = machine->spare_claims;
+    machine->spare_claims = claim;
+    registers[in->a] = VALUE_NONE;
+    NEXT();
+}
+
+// An INSTANTIATE and the ACT after it, when the program drops the process: reuses an ended one.
+STEP(start)
+{
+    Instance *parent = machine->current;
+    const Value *frame = registers + in->frame;
+    Closure *closure = value_as(frame[FRAME_PROCEDURE], OBJECT_CLOSURE);
+    REQUIRE(closure && closure->spare && closure->arity == in->b);
+    const Code *code = closure->code;
+    Extras *extras = parent->extras;
+    Measure *census = closure->census;
+    REQUIRE(!code->has_binding && extras && extras->recent.name_hash == code->name_hash &&
+            !extras->link && census && !census->object.watched &&
+            !events_ring_is_full(&machine->events));
+
+    Instance *child = closure->spare;
+    closure->spare = child->next_spare;
+    Value *variables = instance_variables(child);
+    for (size_t i = 0; i < code->attribute_count; i++)
+        variables[i] = i < in->b ? frame[i] : VALUE_NONE;
+    variables[FRAME_RETURN] = value_of_address(&instance_exit[1]);
+    save_thread(child, closure->entry, variables);
+    child->thread.order = parent->thread.order;
+    child->depth = 0;
+    child->stream = stream_of_key(stream_next(&extras->recent.keys));
+    child->state = STATE_STARTING;
+    child->event_ticket = events_push_due(&machine->events, child);
+    census->started++;
+    census->alive++;
+    return then(machine, in + 2, registers);
+}
+
+STEP(finish)
+{
+    Instance *process = machine->current;
+    Measure *census = process->census;
+    REQUIRE(process->object.flags & INSTANCE_IS_UNSEEN && !process->claims && !process->care &&
+            !process_coroutine(process) && census && !census->object.watched);
+    census->alive--;
+    process->state = STATE_TERMINATED;
+    process_recycle(process, frame_closure(registers + FRAME_HEADER));
+    return switch_process(machine);
+}
+
+ALWAYS_INLINE Measure *hinted_measure(const Machine *machine, const Instruction *in,
+                                      SubjectKind kind)
+{
+    if (in->c >= machine->measures->count)
+        return NULL;
+    Measure *measure = value_object(machine->measures->items[in->c]);
+    bool holds = value_same(measure->name, in->constant) && measure->kind == kind;
+    return holds && !measure->object.watched ? measure : NULL;
+}
+
+STEP(tally)
+{
+    Measure *measure = hinted_measure(machine, in, SUBJECT_TALLY);
+    REQUIRE(measure);
+    Tally *tally = &measure->tally;
+    uint64_t bin = tally_bin(tally, registers[in->a]);
+    if (LIKELY(bin < tally->sketch.positive.size)) {
+        tally->sketch.positive.counts[bin]++;
+        tally_accumulate(tally, registers[in->a].number);
+    } else {
+        REQUIRE(registers[in->a].number == 0);
+        tally->sketch.zeros++;
+    }
+    NEXT();
+}
+
+STEP(count)
+{
+    Measure *measure = hinted_measure(machine, in, SUBJECT_COUNT);
+    REQUIRE(measure && isfinite(registers[in->a].number));
+    measure->amount += registers[in->a].number;
+    NEXT();
+}
+
+STEP(track)
+{
+    Measure *measure = hinted_measure(machine, in, SUBJECT_TRACK);
+    REQUIRE(measure && !isnan(measure->level) && isfinite(registers[in->a].number));
+    track_advance(&measure->track, measure->level, machine->now);
+    measure->level = registers[in->a].number;
+    NEXT();
+}
