@@ -8,6 +8,7 @@
 #include "node/cli/options.h"
 
 static const Command COMMANDS[] = {
+    {"run", command_run, "Run a model and summarise its measures"},
     {"examples", command_examples, "List the built-in examples, or write one out"},
     {"init", command_init, "Write a new cluster's file and keys"},
     {"keygen", command_keygen, "Make a key for a further node or user"},
