@@ -1,10 +1,12 @@
 """Makes pytest the driver of every kind of test. docs/development.md describes the kinds."""
 
+import contextlib
 import os
 
 import pytest
 
 from tests.harness import ROOT, ports, sanitizers
+from tests.harness.cluster import Cluster
 from tests.harness.programs import FuzzTarget, UnitProgram
 from tests.harness.scripts import Script
 
@@ -81,3 +83,20 @@ def flexm():
 def free_ports():
     """A function that gives the first of so many free ports in a row on loopback."""
     return ports.free_ports
+
+
+@pytest.fixture
+def make_cluster(flexm, tmp_path_factory):
+    """A function that makes a cluster of real daemons, whole unless `start` is false."""
+    with contextlib.ExitStack() as clusters:
+
+        def make(topology="democratic", size=3, workers=1, start=True):
+            folder = tmp_path_factory.mktemp("cluster") / "county"
+            cluster = Cluster(flexm, folder, topology, size, workers)
+            clusters.callback(cluster.close)
+            if start:
+                cluster.start()
+                cluster.wait()
+            return cluster
+
+        yield make

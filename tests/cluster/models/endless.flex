@@ -1,0 +1,2 @@
+... Never ends, and keeps nothing.
+while true do hold 1
