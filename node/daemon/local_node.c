@@ -150,6 +150,8 @@ static int start_thread(Worker *worker)
     pthread_attr_destroy(&attributes);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
     worker->is_started = code == 0;
+    if (worker->is_started)
+        pthread_setname_np(worker->thread, "flexm-worker");
     return code;
 }
 

@@ -28,11 +28,11 @@ def dial():
     sockets = []
 
     def connect(cluster, name):
-        lines = cluster.key_file(name).read_text().splitlines()
+
         socket = context.socket(zmq.DEALER)
         sockets.append(socket)
         socket.rcvtimeo = PATIENCE_SECONDS * 1000
-        socket.curve_secretkey = lines[-1].encode()
+        socket.curve_secretkey = cluster.key_file(name).read_bytes().strip()
         socket.curve_publickey = cluster.public_key(name).encode()
         socket.curve_serverkey = cluster.public_key("n1").encode()
         socket.connect(f"tcp://127.0.0.1:{cluster.first_port}")
