@@ -303,6 +303,11 @@ size_t link_poll_items(const Link *self, zmq_pollitem_t items[LINK_POLL_ITEMS])
     return LINK_POLL_ITEMS;
 }
 
+int link_alarm(const Link *self)
+{
+    return self->dealer.socket ? self->dealer.alarm : -1;
+}
+
 bool link_is_looking_up(const Link *self)
 {
     return self->lookup != NULL;

@@ -31,6 +31,10 @@ enum { LINK_POLL_ITEMS = 2 };
 // Fills in what to wait on until `link_receive` has something to do, and gives the count.
 size_t link_poll_items(const Link *self, zmq_pollitem_t items[LINK_POLL_ITEMS]);
 
+// For those who expect no replies: a descriptor, much cheaper to poll, that tells only of failures
+// and other changes to the connection. -1 if there is no connection.
+int link_alarm(const Link *self);
+
 // No poll item tells when a host name has been found, so come back soon while this is true.
 bool link_is_looking_up(const Link *self);
 

@@ -79,6 +79,8 @@ bool watched_socket_open(WatchedSocket *self, Network *network, int type, int ev
         return false;
     }
     socket_set(self->monitor, ZMQ_LINGER, 0);
+    zmq_getsockopt(self->monitor, ZMQ_FD, &self->alarm, &(size_t){sizeof self->alarm});
+    watched_socket_next_event(self); // Finding none sets the alarm.
     socket_set(self->socket, ZMQ_IPV6, strchr(endpoint->text, '[') != NULL);
     set_limits(self->socket);
     return true;

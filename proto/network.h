@@ -28,6 +28,7 @@ void network_destroy(Network *self);
 typedef struct {
     void *socket;
     void *monitor;
+    int alarm; // A descriptor that turns readable when events come, if all earlier ones were taken.
 } WatchedSocket;
 
 // `events` is a mask of ZMQ_EVENT_ values. On failure errno says why.

@@ -17,13 +17,12 @@
 #include "topology/keyring.h"
 
 enum {
-    LONGEST_SLEEP_MS = 1000,
-    TEND_INTERVAL_MS = 100,
+    TEND_INTERVAL_MS = 500,  // For peers' refusals, which raise no alarm.
     ARRIVALS_PER_TURN = 256, // So that a flood cannot keep the loop from its workers and timers.
     DEFAULT_MEMORY_PERCENT = 75,
 };
 
-// The places of the poll items.
+// The places of the poll items. The links' alarms follow the crew's.
 enum { POLL_SIGNALS = LISTENER_POLL_ITEMS, POLL_DISK, POLL_CREW };
 
 // Each link and each worker takes a few descriptors, and the usual soft limit is only 1024.
@@ -167,16 +166,27 @@ static void wait_for_events(Daemon *self, zmq_pollitem_t *items)
     items[POLL_DISK] = (zmq_pollitem_t){.fd = self->disk ? rocks_disk_descriptor(self->disk) : -1,
                                         .events = ZMQ_POLLIN};
     crew_poll_items(self->crew, items + POLL_CREW);
+    size_t first_alarm = POLL_CREW + self->worker_count;
+    size_t count =
+        first_alarm + peers_alarm_items(self->peers, items + first_alarm, &self->tend_links_at_ms);
+
     uint64_t deadline_ms =
         earlier(scheduler_deadline_ms(self->scheduler), store_wake_ms(self->store));
-    deadline_ms = earlier(deadline_ms, clock_now_ms() + LONGEST_SLEEP_MS);
-    zmq_poll(items, POLL_CREW + (int)self->worker_count, timeout_until(deadline_ms));
+    zmq_poll(items, (int)count, timeout_until(earlier(deadline_ms, self->tend_links_at_ms)));
+    for (size_t i = first_alarm; i < count; i++) {
+        if (items[i].revents)
+            self->tend_links_at_ms = 0;
+    }
 }
 
 // Messages come before timers, so that a node that was held up hears from its peers before it
 // judges them by their silence.
 static void handle_events(Daemon *self, const zmq_pollitem_t *items)
 {
+    if (clock_now_ms() >= self->tend_links_at_ms) {
+        daemon_tend_links(self);
+        self->tend_links_at_ms = clock_now_ms() + TEND_INTERVAL_MS;
+    }
     crew_attend(self->crew, items + POLL_CREW, self->scheduler);
     listener_answer_door(self->listener, items);
     Arrival arrival;
@@ -186,10 +196,6 @@ static void handle_events(Daemon *self, const zmq_pollitem_t *items)
         obey_signals(self);
 
     uint64_t now_ms = clock_now_ms();
-    if (now_ms >= self->tend_links_at_ms) {
-        daemon_tend_links(self);
-        self->tend_links_at_ms = now_ms + TEND_INTERVAL_MS;
-    }
     if (now_ms >= scheduler_deadline_ms(self->scheduler))
         scheduler_tick(self->scheduler, now_ms);
     store_advance(self->store, now_ms);
@@ -197,8 +203,11 @@ static void handle_events(Daemon *self, const zmq_pollitem_t *items)
 
 Status daemon_run(Daemon *self)
 {
-    zmq_pollitem_t *items = memory_new(POLL_CREW + self->worker_count, sizeof *items);
+    zmq_pollitem_t *items = NULL;
+    size_t capacity = 0;
     while (!self->is_leaving || !scheduler_has_left(self->scheduler)) {
+        size_t needed = POLL_CREW + self->worker_count + self->cluster->node_count;
+        items = memory_reserve(items, &capacity, needed, sizeof *items);
         wait_for_events(self, items);
         handle_events(self, items);
     }

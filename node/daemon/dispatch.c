@@ -6,6 +6,9 @@
 #include "node/daemon/daemon_parts.h"
 #include "node/experiment/task.h"
 
+// Nodes that start together miss each other at first, which is not worth a line.
+enum { STARTING_MS = 3000 };
+
 bool daemon_find_caller(void *context, const Key *key, Caller *caller)
 {
     const Cluster *cluster = ((const Daemon *)context)->cluster;
@@ -172,7 +175,8 @@ static void note_trouble(void *context, NodeIndex node, const Message *message)
     if (message || link_trouble(link) == LINK_FINE)
         return;
     const ClusterNode *peer = &self->cluster->nodes[node];
-    log_sparingly(link_trouble(link) == LINK_REFUSED ? LOG_WARNING : LOG_INFO,
+    LogLevel level = clock_now_ms() - self->started_ms < STARTING_MS ? LOG_DEBUG : LOG_INFO;
+    log_sparingly(link_trouble(link) == LINK_REFUSED ? LOG_WARNING : level,
                   "cannot reach %s at %s: %s", peer->name, address_text(&peer->address).text,
                   link_trouble_text(link));
 }

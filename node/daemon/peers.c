@@ -99,6 +99,26 @@ void peers_gather(Peers *self, PeerListener *listen, void *context)
     }
 }
 
+static uint64_t due_ms(const Peer *peer)
+{
+    if (peer->failures_told != link_failure_count(peer->link))
+        return 0;
+    return link_is_looking_up(peer->link) ? clock_now_ms() + LOOKUP_CHECK_MS : UINT64_MAX;
+}
+
+size_t peers_alarm_items(const Peers *self, zmq_pollitem_t *items, uint64_t *deadline_ms)
+{
+    size_t count = 0;
+    for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
+        const Peer *peer = &self->peers[node];
+        if (!peer->link)
+            continue;
+        items[count++] = (zmq_pollitem_t){.fd = link_alarm(peer->link), .events = ZMQ_POLLIN};
+        *deadline_ms = earlier(*deadline_ms, due_ms(peer));
+    }
+    return count;
+}
+
 bool peers_wait(Peers *self, uint64_t deadline_ms)
 {
     size_t count = 0;
@@ -109,10 +129,7 @@ bool peers_wait(Peers *self, uint64_t deadline_ms)
         self->items = memory_reserve(self->items, &self->item_capacity, count + LINK_POLL_ITEMS,
                                      sizeof *self->items);
         count += link_poll_items(peer->link, self->items + count);
-        if (peer->failures_told != link_failure_count(peer->link))
-            return true;
-        if (link_is_looking_up(peer->link))
-            deadline_ms = earlier(deadline_ms, clock_now_ms() + LOOKUP_CHECK_MS);
+        deadline_ms = earlier(deadline_ms, due_ms(peer));
     }
     return zmq_poll(self->items, (int)count, timeout_until(deadline_ms)) >= 0;
 }

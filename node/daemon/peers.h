@@ -27,5 +27,9 @@ typedef void PeerListener(void *context, NodeIndex node, const Message *message)
 // Passes on the replies and failures that have come.
 void peers_gather(Peers *self, PeerListener *listen, void *context);
 
+// For a poll loop that expects no replies: appends the links' alarms, at most one for each node,
+// and brings the deadline forward if something must be gathered that no alarm will tell of.
+size_t peers_alarm_items(const Peers *self, zmq_pollitem_t *items, uint64_t *deadline_ms);
+
 // Waits until there may be something to gather, or until the deadline. False after a signal.
 bool peers_wait(Peers *self, uint64_t deadline_ms);

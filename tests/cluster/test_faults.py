@@ -41,8 +41,10 @@ def test_a_frozen_owner_counts_as_dead_and_wakes_harmlessly(any_cluster, long_jo
     client = start_job(cluster, long_job)
     cluster.send(signal.SIGSTOP, "n1")
     wait_until(
-        lambda: any(job["owner"] not in ("n1", None) for job in cluster.jobs("--via=n2").values())
-        or client.poll() is not None,
+        lambda: (
+            any(job["owner"] not in ("n1", None) for job in cluster.jobs("--via=n2").values())
+            or client.poll() is not None
+        ),
         "another node takes the job over",
     )
     cluster.send(signal.SIGCONT, "n1")
