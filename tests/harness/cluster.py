@@ -1,4 +1,4 @@
-"""Real daemons on loopback, for the tests to start, stop and hurt. See the `make_cluster` fixture."""
+"""Real daemons on loopback, for tests to start, stop and hurt. See the fixture `make_cluster`."""
 
 import contextlib
 import json
