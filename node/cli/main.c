@@ -13,6 +13,13 @@ static const Command COMMANDS[] = {
     {"init", command_init, "Write a new cluster's file and keys"},
     {"keygen", command_keygen, "Make a key for a further node or user"},
     {"topology", command_topology, "Check a cluster's file and draw its loops"},
+    {"up", command_up, "Run all of a cluster's nodes that belong to this host"},
+    {"node", command_node, "Run one node"},
+    {"worker", command_worker, NULL},
+    {"status", command_status, "Show a cluster's nodes, loops, load and store"},
+    {"jobs", command_jobs, "List a cluster's jobs, or delete one"},
+    {"attach", command_attach, "Wait for a job and give its results"},
+    {"cancel", command_cancel, "Stop a job"},
     {"store", command_store, "Verify, back up, restore or resize a cluster's store"},
     {"version", command_version, "Print the program's version"},
 };
