@@ -122,7 +122,8 @@ static void edit_file(World *world, SimNode *dropped)
     cluster_assign_roles(edited);
     for (NodeIndex i = 0; i < edited->node_count; i++) {
         ClusterNode *node = &edited->nodes[i];
-        node->store = original->nodes[cluster_find_node(original, bytes_of_string(node->name))].store;
+        node->store =
+            original->nodes[cluster_find_node(original, bytes_of_string(node->name))].store;
     }
     list_add(&world->edits, edited);
     for (NodeIndex i = 0; i < original->node_count; i++)
@@ -146,10 +147,10 @@ static void black_out(World *world, SimNode *unused)
 
 uint64_t faults_inflict(World *world, uint64_t duration_us)
 {
-    static Fault *const FAULTS[] = {
-        crash,     crash,     crash, crash, terminate, freeze,         freeze,         wipe,
-        wipe,      partition, partition, mute, heal,   heal,           heal,           edit_file,
-        black_out, change_weather, change_weather};
+    static Fault *const FAULTS[] = {crash,     crash,     crash,          crash,         terminate,
+                                    freeze,    freeze,    wipe,           wipe,          partition,
+                                    partition, mute,      heal,           heal,          heal,
+                                    edit_file, black_out, change_weather, change_weather};
     uint64_t end_us = world->now_us + duration_us;
     uint64_t longest_gap_us = SECOND / 2 + world_below(world, 4 * SECOND);
     uint64_t count = 0;

@@ -8,8 +8,8 @@ typedef struct {
     uint64_t salt;
     uint64_t tasks;
     uint64_t task_us;
-    uint64_t spread_us;   // Each task takes up to this much longer.
-    uint64_t slow_from;   // From this task on, each takes `slow_us` instead.
+    uint64_t spread_us; // Each task takes up to this much longer.
+    uint64_t slow_from; // From this task on, each takes `slow_us` instead.
     uint64_t slow_us;
     uint64_t more_pieces; // Before each task's last.
     uint64_t piece_bytes;

@@ -69,8 +69,9 @@ static void check_piece(SimUser *self, const ClientPiece *piece)
     PieceKind kind = recipe_piece(&self->recipe, self->taken, edition, expected);
     // The scheduler words the failure of a task that crashes or takes too much memory.
     uint64_t memory_limit = self->world->options.memory_bytes;
-    if (piece->kind == PIECE_FAILED && (self->taken.task + 1 == self->recipe.crashing ||
-                                        (memory_limit && self->recipe.memory_bytes > memory_limit))) {
+    if (piece->kind == PIECE_FAILED &&
+        (self->taken.task + 1 == self->recipe.crashing ||
+         (memory_limit && self->recipe.memory_bytes > memory_limit))) {
         kind = PIECE_FAILED;
         buffer_truncate(expected, 0);
         buffer_append(expected, piece->bytes.data, piece->bytes.length);

@@ -2,9 +2,9 @@
 
 #include "common/memory.h"
 #include "tests/simulated/faults.h"
+#include "tests/simulated/scribe.h"
 #include "tests/simulated/sim_node.h"
 #include "tests/simulated/sim_user.h"
-#include "tests/simulated/writes.h"
 
 #define STORM_US (12 * SECOND)
 
@@ -190,7 +190,7 @@ StormOutcome storm_run(uint64_t seed, bool is_traced)
     StormOutcome outcome = {.jobs = 1 + world_below(world, 4)};
     for (uint64_t i = 0; i < outcome.jobs; i++)
         add_user(world);
-    Writes *writes = writes_start(world, STORM_US);
+    Scribe *scribe = scribe_start(world, STORM_US);
 
     outcome.faults = faults_inflict(world, STORM_US);
     faults_mend(world);
@@ -200,12 +200,12 @@ StormOutcome storm_run(uint64_t seed, bool is_traced)
     faults_cut_power(world);
     faults_mend(world);
     audit_jobs(world);
-    writes_audit(writes);
+    scribe_audit(scribe);
 
     buffer_append(&outcome.failure, world->failure.data, world->failure.length);
     outcome.digest = world->digest;
     outcome.messages = world->message_count;
     world_destroy(world);
-    writes_destroy(writes);
+    scribe_destroy(scribe);
     return outcome;
 }

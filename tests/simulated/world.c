@@ -148,7 +148,7 @@ void world_send(World *self, Packet header, Bytes bytes)
         Packet *packet = memory_resize(NULL, 1, sizeof *packet + bytes.length);
         *packet = header;
         packet->length = bytes.length;
-        memcpy(packet->bytes, bytes.data, bytes.length);
+        packet->bytes = memcpy(packet + 1, bytes.data, bytes.length);
         uint64_t delay_us = LATENCY_LEAST_US + world_below(self, LATENCY_SPREAD_US);
         if (world_chance(self, weather->lateness))
             delay_us += world_below(self, weather->late_us);

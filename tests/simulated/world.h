@@ -90,7 +90,7 @@ typedef struct {
     SimUser *user;
     uint64_t connection;
     size_t length;
-    char bytes[];
+    const char *bytes;
 } Packet;
 
 void world_send(World *self, Packet header, Bytes bytes);

@@ -1,4 +1,4 @@
-#include "tests/simulated/writes.h"
+#include "tests/simulated/scribe.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,7 +15,7 @@ typedef struct {
     bool is_read;
 } Write;
 
-struct Writes {
+struct Scribe {
     World *world;
     uint64_t end_us;
     Write all[WRITE_LIMIT];
@@ -53,7 +53,7 @@ static void read_back(Write *write)
 
 static void write_one(World *world, void *subject, uint64_t unused)
 {
-    Writes *self = subject;
+    Scribe *self = subject;
     if (self->count == WRITE_LIMIT || world->now_us >= self->end_us)
         return;
     world_later(world, world_below(world, GAP_US), write_one, self, unused);
@@ -69,9 +69,9 @@ static void write_one(World *world, void *subject, uint64_t unused)
     read_back(&self->all[world_below(world, self->count)]);
 }
 
-Writes *writes_start(World *world, uint64_t duration_us)
+Scribe *scribe_start(World *world, uint64_t duration_us)
 {
-    Writes *self = memory_new(1, sizeof *self);
+    Scribe *self = memory_new(1, sizeof *self);
     self->world = world;
     self->end_us = world->now_us + duration_us;
     world_later(world, 0, write_one, self, 0);
@@ -81,14 +81,14 @@ Writes *writes_start(World *world, uint64_t duration_us)
 static bool are_all_read(World *world, void *subject)
 {
     (void)world;
-    const Writes *self = subject;
+    const Scribe *self = subject;
     for (size_t i = 0; i < self->count; i++)
         if (self->all[i].is_acknowledged && !self->all[i].is_read)
             return false;
     return true;
 }
 
-void writes_audit(Writes *self)
+void scribe_audit(Scribe *self)
 {
     for (size_t i = 0; i < self->count; i++) {
         self->all[i].is_read = false;
@@ -98,7 +98,7 @@ void writes_audit(Writes *self)
         world_fail(self->world, "an acknowledged write cannot be read");
 }
 
-void writes_destroy(Writes *self)
+void scribe_destroy(Scribe *self)
 {
     free(self);
 }

@@ -4,13 +4,13 @@
 
 #include "tests/simulated/world.h"
 
-typedef struct Writes Writes;
+typedef struct Scribe Scribe;
 
 // Writes, and reads back, now and then for this long.
-Writes *writes_start(World *world, uint64_t duration_us);
+Scribe *scribe_start(World *world, uint64_t duration_us);
 
 // Reads back every acknowledged write. The cluster must be well.
-void writes_audit(Writes *self);
+void scribe_audit(Scribe *self);
 
 // Destroy the world first.
-void writes_destroy(Writes *self);
+void scribe_destroy(Scribe *self);
