@@ -1,6 +1,7 @@
 #include "tertiary-store/ledger.h"
 
 #include <endian.h>
+#include <stdlib.h>
 
 #include "common/memory.h"
 
@@ -62,6 +63,8 @@ static Entry row_entry(Bytes key, Bytes row)
 
 void ledger_load(Ledger *self)
 {
+    free(self->recent);
+    self->recent = memory_new(RECENT_SLOTS, sizeof *self->recent);
     self->log_ceiling = 1;
     rows_get_number(&self->rows, ceiling_key(self), &self->log_ceiling);
     self->log_end = self->log_ceiling;
@@ -76,6 +79,7 @@ void ledger_load(Ledger *self)
 void ledger_release(Ledger *self)
 {
     rows_release(&self->rows);
+    free(self->recent);
     buffer_release(&self->living_path);
     buffer_release(&self->purged_key);
 }
@@ -351,6 +355,16 @@ Fate ledger_sweep(Ledger *self, Bytes stem, uint64_t spare_ms)
 
 // Adding
 
+static const char *checksum_in(Bytes key)
+{
+    return key.data + key.length - CHECKSUM_BYTES;
+}
+
+static char *recent_slot(const Ledger *self, Bytes key)
+{
+    return self->recent[wire_number(checksum_in(key), sizeof(uint32_t)) % RECENT_SLOTS];
+}
+
 static uint64_t next_position(Ledger *self)
 {
     if (self->log_end == self->log_ceiling) {
@@ -416,12 +430,15 @@ Fate ledger_add(Ledger *self, const Entry *entry, bool has_room)
     forget_want(self, key);
     if (is_blob)
         forget_want(self, key_stem(key));
+    else if (!self->rows.trouble) // A blob may be swept, and so be lacking again.
+        memcpy(recent_slot(self, key), checksum_in(key), CHECKSUM_BYTES);
     return FATE_HELD;
 }
 
 bool ledger_lacks(Ledger *self, Bytes key)
 {
-    return !rows_get(&self->rows, key, NULL) && !is_hidden(self, key);
+    return memcmp(recent_slot(self, key), checksum_in(key), CHECKSUM_BYTES) != 0 &&
+           !rows_get(&self->rows, key, NULL) && !is_hidden(self, key);
 }
 
 // Reading

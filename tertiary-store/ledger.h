@@ -9,6 +9,8 @@
 #include "tertiary-store/entry.h"
 #include "tertiary-store/rows.h"
 
+enum { RECENT_SLOTS = 1 << 14 };
+
 typedef struct {
     Rows rows;
     uint64_t wall_ms;     // Kept up to date by the owner.
@@ -18,6 +20,10 @@ typedef struct {
     bool may_have_wants;
     Buffer living_path; // A path lately found not to be deleted: most keys are near the last.
     Buffer purged_key;  // How far the present purge has got.
+
+    // The checksums of some entries lately added. Most of what the others' logs show has just
+    // arrived here too, and this saves looking for it on disk.
+    char (*recent)[CHECKSUM_BYTES];
 } Ledger;
 
 void ledger_load(Ledger *self);

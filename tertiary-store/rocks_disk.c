@@ -1,5 +1,8 @@
-// Writes go to RocksDB's memory and never wait. The sync thread then writes out the log and syncs
-// it, so that one sync covers all that arrived during the one before.
+// Writes never wait for the disk. The sync thread syncs RocksDB's log behind them, so that one sync
+// covers all that arrived during the one before.
+//
+// Debian builds RocksDB with assertions, and it aborts if asked to use a file after a write to that
+// file has failed. So nothing is asked of it after a failure, but to close.
 #include "tertiary-store/rocks_disk.h"
 
 #include <errno.h>
@@ -7,7 +10,6 @@
 #include <pthread.h>
 #include <rocksdb/c.h>
 #include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/statvfs.h>
@@ -19,7 +21,8 @@
 enum {
     FORMAT_VERSION = 1,
     FORMAT_FILE_LIMIT_BYTES = 4096,
-    OPENING_BYTES = 1024 * 1024,
+    MANY_ERASED_ROWS = 8192,
+    OPENING_BYTES = 16 * 1024 * 1024, // Opening writes out whatever is in the log.
     RESERVE_BYTES = 64 * 1024 * 1024, // Enough to flush every write buffer, and to compact.
 };
 
@@ -28,10 +31,11 @@ static const char FORMAT_WORDS[] = "FLEX tertiary store, format ";
 // RocksDB's defaults suit a server that does nothing else; these suit a laptop. A damaged log must
 // stop the opening, because the default is to drop what follows the damage without a word.
 static const char ROCKS_OPTIONS[] =
-    "create_if_missing=true;manual_wal_flush=true;wal_recovery_mode=kTolerateCorruptedTailRecords;"
+    "create_if_missing=true;wal_recovery_mode=kTolerateCorruptedTailRecords;"
     "allow_fallocate=false;manifest_preallocation_size=0;max_manifest_file_size=4M;"
     "write_buffer_size=4M;max_write_buffer_number=4;arena_block_size=512K;"
     "memtable_prefix_bloom_size_ratio=0.02;memtable_whole_key_filtering=true;"
+    "allow_concurrent_memtable_write=false;memtable_insert_with_hint_prefix_extractor=capped:1;"
     "target_file_size_base=16M;max_bytes_for_level_base=64M;compression=kLZ4Compression;"
     "level_compaction_dynamic_level_bytes=true;"
     "max_open_files=128;max_file_opening_threads=1;avoid_unnecessary_blocking_io=true;"
@@ -51,14 +55,18 @@ typedef struct {
 
     int descriptor;
     pthread_t syncer;
-    pthread_mutex_t lock; // Guards the next two.
+    pthread_mutex_t lock; // Guards the rest of this group.
+    bool has_failed;
     SyncState sync;
     char *sync_failure;
     pthread_cond_t sync_changed;
+    bool is_tidying;
+    bool wants_flush;
+    bool wants_compaction;
 
-    pthread_t reclaimer;
-    bool has_reclaimer;
-    atomic_bool is_reclaiming;
+    size_t erased_count; // Since the last flush that was asked for.
+    pthread_t tidier;
+    bool has_tidier;
 } RocksDisk;
 
 static DiskResult result_of(char *failure, Error *error)
@@ -114,6 +122,7 @@ static DiskResult write_rows(Disk *disk, const DiskChange *changes, size_t count
     RocksDisk *self = (RocksDisk *)disk;
     rocksdb_writebatch_clear(self->batch);
     for (const DiskChange *change = changes; change < changes + count; change++) {
+        self->erased_count += change->erases;
         if (change->erases)
             rocksdb_writebatch_delete(self->batch, change->key.data, change->key.length);
         else
@@ -122,12 +131,13 @@ static DiskResult write_rows(Disk *disk, const DiskChange *changes, size_t count
                                    change->value.length);
     }
     char *failure = NULL;
+    pthread_mutex_lock(&self->lock);
     rocksdb_write(self->database, self->writing, self->batch, &failure);
-    if (failure && strstr(failure, "Write stall")) {
-        rocksdb_free(failure);
-        return DISK_BUSY;
-    }
-    return result_of(failure, error);
+    bool is_stalled = failure && strstr(failure, "Write stall");
+    self->has_failed |= failure && !is_stalled;
+    pthread_mutex_unlock(&self->lock);
+    DiskResult result = result_of(failure, error);
+    return is_stalled ? DISK_BUSY : result;
 }
 
 // Signals are the business of the program's main thread. RocksDB's own threads inherit the mask.
@@ -157,9 +167,10 @@ static void *run_syncer(void *context)
             pthread_cond_wait(&self->sync_changed, &self->lock);
             continue;
         }
+        char *failure = self->has_failed ? memory_copy_string("a write has failed") : NULL;
         pthread_mutex_unlock(&self->lock);
-        char *failure = NULL;
-        rocksdb_flush_wal(self->database, true, &failure);
+        if (!failure)
+            rocksdb_flush_wal(self->database, true, &failure);
         pthread_mutex_lock(&self->lock);
         self->sync_failure = failure;
         self->sync = SYNC_ENDED;
@@ -178,9 +189,58 @@ static void tell_syncer(RocksDisk *self, SyncState state)
     pthread_mutex_unlock(&self->lock);
 }
 
+static void *run_tidier(void *context)
+{
+    RocksDisk *self = context;
+    rocksdb_flushoptions_t *flushing = rocksdb_flushoptions_create();
+    pthread_mutex_lock(&self->lock);
+    while (!self->has_failed && (self->wants_flush || self->wants_compaction)) {
+        bool compacts = self->wants_compaction;
+        self->wants_flush = self->wants_compaction = false;
+        pthread_mutex_unlock(&self->lock);
+        // A failure here that matters also fails the next write.
+        char *failure = NULL;
+        if (compacts)
+            rocksdb_compact_range(self->database, NULL, 0, NULL, 0);
+        else
+            rocksdb_flush(self->database, flushing, &failure);
+        rocksdb_free(failure);
+        pthread_mutex_lock(&self->lock);
+    }
+    self->is_tidying = false;
+    pthread_mutex_unlock(&self->lock);
+    rocksdb_flushoptions_destroy(flushing);
+    return NULL;
+}
+
+static void join_tidier(RocksDisk *self)
+{
+    if (self->has_tidier)
+        pthread_join(self->tidier, NULL);
+    self->has_tidier = false;
+}
+
+// The caller holds the lock.
+static void start_tidier(RocksDisk *self)
+{
+    if (self->is_tidying)
+        return;
+    join_tidier(self);
+    self->is_tidying = self->has_tidier = start_thread(&self->tidier, run_tidier, self);
+}
+
+// Every scan steps over erased rows until they are compacted away, which starts with a flush.
 static void start_sync(Disk *disk)
 {
-    tell_syncer((RocksDisk *)disk, SYNC_RUNNING);
+    RocksDisk *self = (RocksDisk *)disk;
+    tell_syncer(self, SYNC_RUNNING);
+    if (self->erased_count < MANY_ERASED_ROWS)
+        return;
+    self->erased_count = 0;
+    pthread_mutex_lock(&self->lock);
+    self->wants_flush = true;
+    start_tidier(self);
+    pthread_mutex_unlock(&self->lock);
 }
 
 static DiskResult poll_sync(Disk *disk, Error *error)
@@ -206,31 +266,13 @@ static bool is_full(Disk *disk)
            (uint64_t)room.f_bavail * room.f_frsize < RESERVE_BYTES;
 }
 
-static void *run_reclaimer(void *context)
-{
-    RocksDisk *self = context;
-    rocksdb_compact_range(self->database, NULL, 0, NULL, 0);
-    self->is_reclaiming = false;
-    return NULL;
-}
-
-static void join_reclaimer(RocksDisk *self)
-{
-    if (self->has_reclaimer)
-        pthread_join(self->reclaimer, NULL);
-    self->has_reclaimer = false;
-}
-
 static void reclaim(Disk *disk)
 {
     RocksDisk *self = (RocksDisk *)disk;
-    if (self->is_reclaiming)
-        return;
-    join_reclaimer(self);
-    self->is_reclaiming = true;
-    self->has_reclaimer = start_thread(&self->reclaimer, run_reclaimer, self);
-    if (!self->has_reclaimer)
-        self->is_reclaiming = false;
+    pthread_mutex_lock(&self->lock);
+    self->wants_compaction = true;
+    start_tidier(self);
+    pthread_mutex_unlock(&self->lock);
 }
 
 static void close_database(RocksDisk *self)
@@ -243,14 +285,16 @@ static void close_database(RocksDisk *self)
     pthread_mutex_unlock(&self->lock);
     Error ignored;
     poll_sync(&self->disk, &ignored);
+    rocksdb_disable_manual_compaction(self->database);
     rocksdb_cancel_all_background_work(self->database, true);
-    join_reclaimer(self);
+    join_tidier(self);
     rocksdb_close(self->database);
     self->database = NULL;
+    self->has_failed = false;
 }
 
-// Debian's RocksDB aborts if it cannot write its own diary, the file LOG. So it is told to write
-// there only while opening, and is not opened unless a file of more than that size can be written.
+// RocksDB does not check its writes to its own diary, the file LOG, and so would abort. It is told
+// to write there only while opening, and is not opened unless there is room for that.
 static bool has_room_to_open(const RocksDisk *self, Error *error)
 {
     Buffer path = {0};
@@ -275,6 +319,8 @@ static bool reopen(Disk *disk, Error *error)
     char *failure = NULL;
     sigset_t before = block_signals();
     rocksdb_get_options_from_string(defaults, ROCKS_OPTIONS, options, &failure);
+    rocksdb_options_add_compact_on_deletion_collector_factory(options, MANY_ERASED_ROWS,
+                                                              MANY_ERASED_ROWS / 4);
     if (!failure)
         self->database = rocksdb_open(options, self->path.data, &failure);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
