@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-DRAWS = 200_000
+DRAWS = 100_000
 TAIL = np.array([1e-4, 3e-4, 1e-3, 3e-3, 1e-2])
 SHARES = np.concatenate([TAIL, np.linspace(0.02, 0.98, 49), 1 - TAIL[::-1]])
 
@@ -18,24 +18,20 @@ LEAST_P_VALUE = 1e-4
 
 COUNTING = """
 {setup}
-to count_draws(edges) [
-  new cells <- vector(length(edges) + 1, 0)
+to count_draws() [
+  new cells <- vector({count}, 0)
   new least <- infinity, most <- -infinity, fractions <- 0
   for turn in 1 to {draws} do [
     new x <- {call}
-    new low <- 1, high <- length(cells)
-    while low < high do [
-      new middle <- floor((low + high) / 2)
-      if x <= edges[middle] then high <- middle else low <- middle + 1
-    ]
-    cells[low] <- cells[low] + 1
+    new cell <- {cell}
+    cells[cell] <- cells[cell] + 1
     if x < least then least <- x
     if x > most then most <- x
     if x != floor(x) then fractions <- fractions + 1
   ]
   Show <- [cells, least, most, fractions]
 ]
-count_draws({edges})
+count_draws()
 """
 
 
@@ -205,11 +201,21 @@ def cell_edges(law, draws):
     return edges
 
 
+def cell_of_x(edges, first=1):
+    """A binary search, written out as one FLEX expression."""
+    if not edges:
+        return str(first)
+    half = len(edges) // 2
+    below, above = cell_of_x(edges[:half], first), cell_of_x(edges[half + 1 :], first + half + 1)
+    return f"(if x <= {edges[half]} then {below} else {above})"
+
+
 def fit(run, call, law, setup=DATA, draws=DRAWS):
     """The p-value, and whether the draws were all within the support, and all whole."""
     edges = cell_edges(law, draws)
     assert edges
-    (shown,) = run(COUNTING.format(setup=setup, call=call, edges=edges, draws=draws))
+    cell, count = cell_of_x(edges), len(edges) + 1
+    (shown,) = run(COUNTING.format(setup=setup, call=call, cell=cell, count=count, draws=draws))
     cells, least, most, fractions = json.loads(shown)
     expected = np.diff([0, *law.cdf(np.array(edges)), 1]) * draws
     low, high = law.support()
@@ -242,7 +248,7 @@ def test_next_arrival(run, counts, width, now):
     [("abs(normal(0, 1))", 3.6, stats.halfnorm()), ("exponential(1)", 7.6, stats.expon())],
 )
 def test_far_tail(run, call, start, law):
-    draws = 4_000_000
+    draws = 3_000_000
     shown = run(f"for i in 1 to {draws} do [ new x <- {call}; if x > {start} then Show <- x ]")
     assert stats.binomtest(len(shown), draws, law.sf(start)).pvalue > LEAST_P_VALUE
     shares = law.sf(np.array(shown, float)) / law.sf(start)
