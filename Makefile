@@ -82,11 +82,14 @@ say = $(if $(V),,@printf '  %-8s %s\n' $(1) $(2);) mkdir -p $(@D);
 record = @mkdir -p $(@D); text='$(subst ','\'',$(1))'; \
 	[ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" >$@
 
-.PHONY: all test-programs always
+.PHONY: all test-programs bench-programs test-tools lint-tools always
 all: $(BUILD)/flexm
 	@:
 
 test-programs: $(BUILD)/flexm $(TEST_PROGRAMS)
+	@:
+
+bench-programs: $(BUILD)/flexm $(BENCH_SOURCES:tests/bench/c/%.c=build/bench/%) build/python/bench.txt
 	@:
 
 $(BUILD)/compile.txt: always
@@ -145,6 +148,13 @@ $(patsubst %,build/python/%.txt,test lint bench): | build/python/bin/python
 	$(call say,install,$<) flock build/python build/python/bin/pip install --quiet \
 		--disable-pip-version-check -r $< && cp $< $@
 
+test-tools: build/python/test.txt
+	@:
+
+# mypy reads the packages that the harness and the benchmarks import.
+lint-tools: build/python/lint.txt build/python/test.txt build/python/bench.txt
+	@:
+
 export PYTHONPYCACHEPREFIX := $(CURDIR)/build/python-cache
 
 # Commands. Each installs what it lacks, and then builds in a second make, which sees the result.
@@ -168,13 +178,12 @@ demo: packages ## run the hospital on three nodes on this host
 
 test: ## run the tests, or those that pytest's arguments in TESTS choose
 	@.ci/install-packages build test
-	@$(MAKE) $(ON_ALL_CORES) test-programs build/python/test.txt
+	@$(MAKE) $(ON_ALL_CORES) test-programs test-tools
 	@FLEXM=$(BUILD)/flexm build/python/bin/pytest --numprocesses=$(CORES) $(TESTS)
 
 bench: ## measure speed and memory beside other tools: all rows, or those in ROWS
 	@.ci/install-packages build bench
-	@$(MAKE) $(ON_ALL_CORES) all build/python/bench.txt \
-		$(BENCH_SOURCES:tests/bench/c/%.c=build/bench/%)
+	@$(MAKE) $(ON_ALL_CORES) bench-programs
 	@build/python/bin/python -m tests.bench --flexm $(BUILD)/flexm $(ROWS)
 
 fuzz: ## run each of FUZZERS for FUZZ_SECONDS
@@ -182,13 +191,15 @@ fuzz: ## run each of FUZZERS for FUZZ_SECONDS
 	@$(MAKE) $(ON_ALL_CORES) VARIANT=fuzz $(FUZZERS:%=build/fuzz/tests/fuzz/%_fuzz)
 	@tests/fuzz/run.sh $(FUZZ_SECONDS) $(FUZZERS)
 
-format: build/python/lint.txt ## lay out all C and Python
+format: ## lay out all C and Python
+	@.ci/install-packages lint
+	@$(MAKE) lint-tools
 	@clang-format -i $(C_FILES)
 	@build/python/bin/ruff format --quiet
 
 lint: ## check layout, and run clang-tidy, ruff and mypy
 	@.ci/install-packages build lint
-	@$(MAKE) build/python/test.txt build/python/lint.txt build/python/bench.txt
+	@$(MAKE) lint-tools
 	clang-format --dry-run --Werror $(C_FILES)
 	build/python/bin/ruff format --check --quiet
 	build/python/bin/ruff check --quiet

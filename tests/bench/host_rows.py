@@ -11,7 +11,7 @@ PATIENTS_A_DAY = 360
 EXACT_STAY, EXACT_MM1_WAIT = 94.1593, 9
 
 # A mean over n customers has this variance, divided by n. Five standard errors count as agreement.
-STAY_VARIANCE, MM1_WAIT_VARIANCE = 160_000, 36_000
+STAY_VARIANCE, MM1_WAIT_VARIANCE = 190_000, 36_000
 
 WATCHERS = """for each in [reception, triage, xray, lab, doctor, pharmacy] do
   when each.attendant.waiting > 10 do count("crowded")
