@@ -4,6 +4,8 @@
 #include "common/error.h"
 
 Status command_run(int argc, char **argv);
+Status command_check(int argc, char **argv);
+Status command_repl(int argc, char **argv);
 Status command_examples(int argc, char **argv);
 Status command_version(int argc, char **argv);
 Status command_init(int argc, char **argv);

@@ -38,13 +38,14 @@ static void declare_ahead(Resolver *self, Node *statement)
         break;
     case NODE_DEFINE:
     case NODE_LAYER:
-        resolver_declare(self, statement->target)->is_visible = true;
+        resolver_declare(self, statement->target, statement->kind == NODE_DEFINE)->is_visible =
+            true;
         add_to(self, &self->scope->hoisted, statement);
         break;
     case NODE_NEW:
     case NODE_PARAM:
     case NODE_FORMULA:
-        resolver_declare(self, statement->target);
+        resolver_declare(self, statement->target, false);
         break;
     default:
         break;
@@ -82,7 +83,7 @@ static void visit_body(Resolver *self, Node **body)
 
 static void bind(Resolver *self, Node *name)
 {
-    Variable *variable = resolver_declare(self, name);
+    Variable *variable = resolver_declare(self, name, false);
     variable->is_visible = variable->is_bound = true;
 }
 
@@ -172,6 +173,7 @@ static void visit_layer(Resolver *self, Node *node)
                                  "this layer redefines '%.*s' twice",
                                  BYTES_FORMAT(definition->target->text));
         self->parent = definition;
+        definition->target->mark = 0;
         resolver_read_name(self, definition->target);
         visit_procedure(self, definition->value, ROLE_LAYERED, NULL);
     }

@@ -62,14 +62,15 @@ static _Noreturn void refuse_repeat(Resolver *self, const Node *name)
                      BYTES_FORMAT(name->text), BYTES_FORMAT(name->text));
 }
 
-Variable *resolver_declare(Resolver *self, Node *name)
+Variable *resolver_declare(Resolver *self, Node *name, bool is_procedure)
 {
     Scope *scope = self->scope;
     Text *text = compilation_text(self->compilation, name->text);
     if (scope->procedure->role == ROLE_MAIN && !scope->outer && !name->mark) {
         if (record_find_text(self->declared, name->text))
             refuse_repeat(self, name);
-        record_set(unit_of(self)->machine, self->declared, value_of_object(text), VALUE_TRUE);
+        record_set(unit_of(self)->machine, self->declared, value_of_object(text),
+                   value_of_truth(is_procedure));
         return name->variable = global_named(self, name->text);
     }
     if (find_in(scope, text, name->mark))
@@ -197,6 +198,17 @@ static bool bind_device(Resolver *self, const FreeName *free_name)
     return true;
 }
 
+// The REPL cannot tell how an earlier statement made a name, so there any name will do.
+static void check_redefinition(Resolver *self, const Node *name)
+{
+    const Field *declared = record_find_text(self->declared, name->text);
+    if (unit_of(self)->kind == UNIT_MODEL && !(declared && value_same(declared->value, VALUE_TRUE)))
+        compilation_fail(self->compilation, name->at,
+                         "a layer may only redefine a top-level procedure defined with 'to', and "
+                         "'%.*s' is not one",
+                         BYTES_FORMAT(name->text));
+}
+
 static void bind_free(Resolver *self, const FreeName *free_name)
 {
     Unit *unit = unit_of(self);
@@ -217,6 +229,8 @@ static void bind_free(Resolver *self, const FreeName *free_name)
         name->variable = builtin;
     else if (!bind_device(self, free_name))
         refuse_unknown_name(self, free_name);
+    if (is_role(free_name, NODE_DEFINE))
+        check_redefinition(self, name);
 }
 
 void resolver_finish(Resolver *self)

@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     Compilation *compilation;
     Scope *scope;
-    Record *declared; // The top-level names that this unit declares in so many words.
+    Record *declared; // The top-level names that this unit declares, and whether with `to`.
     FreeName *free_names;
     uint32_t free_count;
     uint32_t free_capacity;
@@ -27,7 +27,7 @@ Scope *resolver_open_scope(Resolver *self, Procedure *procedure);
 void resolver_close_scope(Resolver *self);
 
 // Declares a NODE_NAME in the innermost scope, or as a top-level name. It is not yet visible.
-Variable *resolver_declare(Resolver *self, Node *name);
+Variable *resolver_declare(Resolver *self, Node *name, bool is_procedure);
 
 // Declares a variable that the program does not.
 Variable *resolver_declare_hidden(Resolver *self, Scope *scope, const char *name);

@@ -355,7 +355,10 @@ static Claim *claim_in_line(const Instance *process)
 
 void resource_leave_line(Machine *machine, Instance *process)
 {
-    end_claim(machine, claim_in_line(process));
+    Claim *claim = claim_in_line(process);
+    if (machine->host.trace)
+        trace_line(machine, claim, TRACE_GIVE_UP);
+    end_claim(machine, claim);
 }
 
 void resource_lose_patience(Machine *machine, Instance *process)

@@ -13,6 +13,9 @@ for name in "$@"; do
     mkdir -p "$corpus"
     flags=(-max_total_time="$seconds" -timeout=20 -artifact_prefix="tests/fuzz/$name/")
     [ ! -f "tests/fuzz/$name.dict" ] || flags+=(-dict="tests/fuzz/$name.dict")
+    # The language's own tests are the best start for the fuzzer of programs.
+    [ "$name" != program ] || find tests/language -name '*.flex' -size -8 ! -path '*/scale/*' \
+        -exec cp -t "$corpus" {} +
 
     echo "Fuzzing $name for $seconds s"
     if "build/fuzz/tests/fuzz/${name}_fuzz" "${flags[@]}" "$corpus" "tests/fuzz/$name" >"$log" 2>&1

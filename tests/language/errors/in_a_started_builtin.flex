@@ -1,0 +1,2 @@
+hold 1
+act pop([])     ... error: pop

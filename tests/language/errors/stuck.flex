@@ -1,0 +1,2 @@
+done <- false
+hold until done     ... error: stuck

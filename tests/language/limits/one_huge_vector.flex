@@ -1,0 +1,1 @@
+v <- 1 to 1e12      ... error: memory
