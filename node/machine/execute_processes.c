@@ -60,7 +60,7 @@ EXECUTOR(hold)
 EXECUTOR(hold_process)
 {
     watch_forbid(machine, "schedule a process");
-    Instance *instance = instance_operand(machine, registers[in->a], "hold … for");
+    Instance *instance = instance_operand(machine, registers[in->a], "hold p for t");
     process_reschedule(machine, instance,
                        process_check_delay(machine, registers[in->b], "the time to hold"));
 }

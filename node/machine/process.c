@@ -107,7 +107,7 @@ void process_reschedule(Machine *machine, Instance *self, double delay)
         events_schedule(machine, self, machine->now + delay);
         break;
     default:
-        machine_fail(machine, "'hold … for' needs a passive or dismissed process, but %s is %s",
+        machine_fail(machine, "'hold p for t' needs a passive or dismissed process, but %s is %s",
                      value_describe(machine, value_of_object(self)).text,
                      instance_state_name(self));
     }

@@ -2,10 +2,10 @@ to why(f) try f() on error e e
 to sleeper() [ hold 5; Show <- "up at " # now ]
 p <- @sleeper()
 act p; act p after 3
-Show <- why('hold current for 1')   ... expect: 'hold … for' needs a passive or dismissed process, but a process is active
+Show <- why('hold current for 1')   ... expect: 'hold p for t' needs a passive or dismissed process, but a process is active
 join(p)                             ... expect: up at 5
 Show <- why('act p')                ... expect: the process 'sleeper' has terminated, so it cannot be started again
-Show <- why('hold p for 1')         ... expect: 'hold … for' needs a passive or dismissed process, but the process 'sleeper' is terminated
+Show <- why('hold p for 1')         ... expect: 'hold p for t' needs a passive or dismissed process, but the process 'sleeper' is terminated
 Show <- why('act sleeper')          ... expect: 'act' needs a call or an instance, not the procedure 'sleeper'; add ( ) to call it
 Show <- why('hold "a"')             ... expect: the time to hold must be a number, not the text "a"
 Show <- join(act [ why('simulate(1)') ])    ... expect: only the main process may call simulate; another process waits with hold
