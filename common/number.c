@@ -8,9 +8,41 @@
 
 enum { LOWEST_PLAIN_EXPONENT = -6, HIGHEST_PLAIN_EXPONENT = 20 };
 
+// For a number with both a whole part and a fraction, in exact integers: writes digits until they
+// are nearer to it than its neighbours are (Steele and White's method). Times in a trace are such
+// numbers, and this is far faster than printing and reading back.
+static Decimal mixed_decimal(double magnitude)
+{
+    int exponent;
+    uint64_t mantissa = (uint64_t)ldexp(frexp(magnitude, &exponent), DBL_MANT_DIG);
+    // All in units of half the gap between neighbours.
+    int shift = DBL_MANT_DIG - exponent + 1;
+    uint64_t one = 1ULL << shift;
+    uint64_t rest = 2 * mantissa % one;
+    uint64_t digits = 2 * mantissa / one;
+    uint64_t margin = 1;
+    int places = 0;
+    while (rest >= margin && one - rest >= margin) {
+        digits = 10 * digits + (10 * rest >> shift);
+        rest = 10 * rest % one;
+        margin *= 10;
+        places++;
+    }
+    digits += 2 * rest > one || (2 * rest == one && digits % 2 == 1);
+    Decimal decimal = {0};
+    for (uint64_t left = digits; left > 0; left /= 10)
+        decimal.count++;
+    for (int i = decimal.count; i-- > 0; digits /= 10)
+        decimal.digits[i] = (char)('0' + digits % 10);
+    decimal.exponent = decimal.count - places - 1;
+    return decimal;
+}
+
 // Fifteen digits hold any shorter form of a normal number, padded with zeros.
 Decimal number_decimal(double magnitude)
 {
+    if (magnitude > 1 && magnitude != floor(magnitude))
+        return mixed_decimal(magnitude);
     char printed[32];
     for (int count = magnitude < DBL_MIN ? 1 : DBL_DIG;; count++) {
         snprintf(printed, sizeof printed, "%.*e", count - 1, magnitude);
