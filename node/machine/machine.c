@@ -177,7 +177,14 @@ void machine_abort(Machine *self, const char *message)
 {
     buffer_truncate(&self->message, 0);
     buffer_append_string(&self->message, message);
+    // A report names the instruction before `next`. In a process paused at the top of a loop, that
+    // one lies outside the loop.
+    Instance *paused = self->current && self->current->state == STATE_ACTIVE ? self->current : NULL;
+    if (paused)
+        paused->thread.next++;
     report_failure(self);
+    if (paused)
+        paused->thread.next--;
     // The process has done no wrong, so a REPL that goes on still has it.
     machine_protect(self, keep_current, NULL);
 }
