@@ -53,7 +53,7 @@ static bool leaves_many_unfinished(const Results *results, const Measure *measur
         started.mean == 0 || (unfinished.mean == started.mean && !(unfinished.sd > 0));
     if (is_permanent || unfinished.mean < 2 || !(unfinished.mean >= TROUBLING_SHARE * started.mean))
         return false;
-    buffer_format(out, "%s against %s started", figure_rough(unfinished.mean, FIGURE_PLAIN).mean,
+    buffer_format(out, "%s of %s", figure_rough(unfinished.mean, FIGURE_PLAIN).mean,
                   figure_rough(started.mean, FIGURE_PLAIN).mean);
     return true;
 }
@@ -71,7 +71,7 @@ static bool is_sometimes_missing(const Results *results, const Measure *measure,
 static const Concern CONCERNS[] = {
     {never_settles, true, "The line for ", " never settles: it kept growing in ",
      "Its waits depend on how long the run is, and leave out those still in line."},
-    {leaves_many_unfinished, true, "Many ", " processes are unfinished at the end: ",
+    {leaves_many_unfinished, true, "Many ", " processes are unfinished at the end, on average ",
      "Whatever is measured when they finish leaves them out, and they tend to be the slow ones."},
     {is_sometimes_missing, false, "The measure ", " is missing from ",
      "Its mean and interval come from the other replications alone."},

@@ -16,7 +16,7 @@ typedef struct {
     Axis axis;
     size_t bar_count;
     double shares[CHARTED_SCENARIO_LIMIT][BAR_LIMIT];
-    double tallest;
+    double tallest[CHARTED_SCENARIO_LIMIT];
 } Card;
 
 static double total_of(const Histogram *histogram)
@@ -94,7 +94,7 @@ static void fill_bars(Card *card, size_t scenario)
             add_bin(card, scenario, i, total);
     }
     for (size_t bar = 0; bar < card->bar_count; bar++)
-        card->tallest = fmax(card->tallest, card->shares[scenario][bar]);
+        card->tallest[scenario] = fmax(card->tallest[scenario], card->shares[scenario][bar]);
 }
 
 static void put_caption(const Report *self, const Card *card, size_t scenario)
@@ -113,7 +113,7 @@ static void put_caption(const Report *self, const Card *card, size_t scenario)
     double median = percentile(histogram, 0.5);
     if (card->is_wait)
         report_put(self, "%.0f%% did not wait · ", 100 * share_between(histogram, 0, 0));
-    if (!card->is_wait || median > 0)
+    if (!card->is_wait || (median > 0 && card->strip_count == 1))
         report_put(self, "half within %s · ", figure_rough(median, FIGURE_PLAIN).mean);
     report_put(self, "95%% within %s</small></p>",
                figure_rough(percentile(histogram, 0.95), FIGURE_PLAIN).mean);
@@ -121,7 +121,7 @@ static void put_caption(const Report *self, const Card *card, size_t scenario)
 
 static void put_strip(const Report *self, const Card *card, size_t scenario)
 {
-    int height = card->strip_count > 1 ? 44 : 130;
+    int height = card->strip_count > 1 ? 36 : 130;
     double width = 100.0 / (double)card->bar_count;
     double span = (card->axis.high - card->axis.low) / (double)card->bar_count;
     put_caption(self, card, scenario);
@@ -129,7 +129,7 @@ static void put_strip(const Report *self, const Card *card, size_t scenario)
                scenario, height);
     for (size_t bar = 0; bar < card->bar_count; bar++) {
         double share = card->shares[scenario][bar];
-        double tall = share > 0 ? height * share / card->tallest : 0;
+        double tall = share > 0 ? height * share / card->tallest[scenario] : 0;
         double from = card->axis.low + (double)bar * span;
         if (tall >= 0.05)
             report_put(self,

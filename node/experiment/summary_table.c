@@ -160,9 +160,9 @@ static void append_title(const Results *results, Buffer *out)
                                   ? "One replication gives no intervals; --reps 100 would."
                                   : "± gives the 95% interval.");
     if (is_comparing(results)) {
-        buffer_append_string(out, " Changes are from ");
+        buffer_append_string(out, " Changes are from '");
         grid_append_printable(out, bytes_of_string(job->scenarios[0].name));
-        buffer_append_string(out, ", paired by replication.");
+        buffer_append_string(out, "', paired by replication.");
     }
     buffer_append_byte(out, '\n');
 }

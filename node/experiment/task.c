@@ -212,6 +212,7 @@ Task *task_new(Plan *plan, uint64_t index)
         .host.trace = job->traces ? on_trace : NULL,
         .host.sample = self->profile || job->sample_interval > 0 ? on_sample : NULL,
         .host.warn = on_warning,
+        .host.weighs_growth = self->place.replication != job->first_replication,
         .find_table = on_table,
     };
     self->simulation = simulation_new(plan_model(plan), &options);

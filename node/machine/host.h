@@ -50,4 +50,8 @@ typedef struct {
 
     // A whole report, with its place if it has one. Each warning comes once in a run.
     void (*warn)(void *context, const char *report);
+
+    // The host weighs `is_unsettled` over many runs, and wants no warning of a line that grew in
+    // one.
+    bool weighs_growth;
 } Host;

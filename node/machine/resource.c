@@ -138,7 +138,7 @@ static void warn_at_end(Machine *machine, const Resource *self)
                        number_text(self->greatest_request).text,
                        self->greatest_request == 1 ? "" : "s", BYTES_FORMAT(self->name->bytes),
                        number_text(self->greatest_capacity).text);
-    else if (resource_line_grew(self, machine->now))
+    else if (!machine->host.weighs_growth && resource_line_grew(self, machine->now))
         report_warning(machine, WARNING_LINE_GROWS, self->site, self,
                        "the line for '%.*s' grew throughout the measured period, so its waits "
                        "depend on the length of the run; more is asked of it than it can serve",
