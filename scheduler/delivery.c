@@ -90,10 +90,10 @@ static void fetch_from_owner(Scheduler *self, Visit *visit, Job *job)
 {
     visit->record = job->record;
     job->follower = visit->client;
-    job->follower_task = visit->cursor.task;
     job->follower_ms = now_ms(self);
-    if (!self->store && visit->began_ms == now_ms(self))
+    if (!self->store && !cursor_equal(job->followed, visit->cursor))
         harvest_forget(&job->harvest, visit->cursor, 0);
+    job->followed = visit->cursor;
 
     // The last pieces wait for the job's ending, so that a client never finishes before its job.
     bool is_running = job_is_running(job);

@@ -90,6 +90,17 @@ bool visit_read_record(Scheduler *self, Visit *visit, const StoreReply *reply)
     return true;
 }
 
+bool visit_check_room(Scheduler *self, Visit *visit, uint64_t description_bytes)
+{
+    EACH (Visit, other, &self->visits)
+        description_bytes += other == visit ? 0 : other->description.total;
+    if (description_bytes <= DESCRIPTION_BYTES_LIMIT)
+        return true;
+    visit_refuse(self, visit, OUTCOME(UNAVAILABLE), "node %s has too many large jobs in transit",
+                 self->name.text);
+    return false;
+}
+
 static void begin(Scheduler *self, Visit *visit)
 {
     static void (*const ERRANDS[])(Scheduler *, Visit *) = {
@@ -101,11 +112,7 @@ static void begin(Scheduler *self, Visit *visit)
     bool needs_store = visit->errand != ERRAND(SUBMIT) &&
                        (!job_find(self, visit->record.id.text) || visit->errand == ERRAND(ATTACH) ||
                         visit->errand >= ERRAND(DELETE));
-    uint64_t bytes = 0;
-    EACH (Visit, other, &self->visits)
-        bytes += other->description.total;
-    if (self->visits.count > VISIT_LIMIT ||
-        (bytes > DESCRIPTION_BYTES_LIMIT && visit->errand <= ERRAND(ATTACH)))
+    if (self->visits.count > VISIT_LIMIT)
         visit_refuse(self, visit, OUTCOME(UNAVAILABLE), "node %s has too many clients",
                      self->name.text);
     else if (needs_store && !self->store)
@@ -192,7 +199,7 @@ void desk_on_part(Scheduler *self, ClientId client, const char *job, const char 
         return;
     }
     Visit *visit = find_for_job(self, client, job);
-    if (visit && visit->errand == ERRAND(SUBMIT))
+    if (visit && visit->errand == ERRAND(SUBMIT) && visit_check_room(self, visit, part->total))
         parcel_take(&visit->description, part);
 }
 

@@ -42,6 +42,7 @@ __attribute__((format(printf, 4, 5))) void visit_refuse(Scheduler *self, Visit *
 // Each of these refuses the visit if it gives false.
 bool visit_check_store(Scheduler *self, Visit *visit, const StoreReply *reply);
 bool visit_check_submitter(Scheduler *self, Visit *visit, const JobRecord *record);
+bool visit_check_room(Scheduler *self, Visit *visit, uint64_t description_bytes);
 bool visit_read_record(Scheduler *self, Visit *visit, const StoreReply *reply);
 
 // errands.c

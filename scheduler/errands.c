@@ -97,7 +97,8 @@ void errand_submit(Scheduler *self, Visit *visit)
 static void on_description_read(Scheduler *self, void *asker, const StoreReply *reply)
 {
     Visit *visit = asker;
-    if (!visit_check_store(self, visit, reply))
+    if (!visit_check_store(self, visit, reply) ||
+        !visit_check_room(self, visit, reply->blob.length))
         return;
     parcel_fill(&visit->description, reply->blob, false);
     answer_done(self, visit);

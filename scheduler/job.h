@@ -56,7 +56,7 @@ typedef struct {
 
     PointerList pins;
     ClientId follower;
-    uint64_t follower_task;
+    Cursor followed;
     uint64_t follower_ms; // When the follower last asked for pieces.
 } Job;
 

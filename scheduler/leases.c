@@ -60,8 +60,8 @@ static uint64_t lease_horizon(const Scheduler *self, const Job *job)
     bool is_followed = !self->store || ms_since(self, job->follower_ms) < SILENCE_MS;
     if (!job->record.may_end_early || !is_followed)
         return job_task_end(job);
-    uint64_t ahead = MAX(MAX(job->follower_task / 4, 2 * job->leases.count), AHEAD_LEAST_TASKS);
-    return MIN(job->follower_task + ahead, job_task_end(job));
+    uint64_t ahead = MAX(MAX(job->followed.task / 4, 2 * job->leases.count), AHEAD_LEAST_TASKS);
+    return MIN(job->followed.task + ahead, job_task_end(job));
 }
 
 bool leases_wait_for_client(const Scheduler *self, const Job *job)
@@ -80,6 +80,12 @@ static Span next_to_lease(const Scheduler *self, const Job *job, bool head_only)
     if ((head_only || !has_room(self, job)) && span.start.task != head_of(job).task)
         return (Span){0};
     return span;
+}
+
+static bool can_lease(const Scheduler *self, const Job *job)
+{
+    Span span = next_to_lease(self, job, false);
+    return span.start.task < span.end.task;
 }
 
 void leases_requeue(Job *job, uint64_t first, uint64_t end)
@@ -150,10 +156,9 @@ void leases_on_claim(Scheduler *self, Job *job, const char *node, const WireClai
         grant.n_leases++;
         span = next_to_lease(self, job, claim->head_only);
     }
-    if (span.start.task == span.end.task) {
+    if (!can_lease(self, job)) {
         grant.spent_posting = job_is_running(job) ? job->posting : UINT64_MAX;
-        // A node that wants only the head will want more once it is no longer held.
-        job->has_refused |= !claim->head_only || job->held_leases == 0;
+        job->has_refused = true;
     }
     send_to_node(self, node, job->record.id.text, &grant.base);
 }
@@ -326,7 +331,6 @@ static void release_held(Scheduler *self, Job *job)
         if (lease->is_held && can_take_pieces(self, job, lease->next)) {
             set_held(job, lease, false);
             send_receipt(self, job, lease, VERDICT(GO_ON));
-            job->has_refused = true;
         }
     }
 }
@@ -336,16 +340,12 @@ static void post_if_due(Scheduler *self, Job *job)
 {
     uint64_t gap_ms =
         job->has_refused ? self->cluster->node_count / NODES_PER_POSTING_MS : REPOST_MS;
-    if (ms_since(self, job->posted_ms) < gap_ms)
+    if (ms_since(self, job->posted_ms) < gap_ms || !can_lease(self, job))
         return;
-    Span span = next_to_lease(self, job, false);
-    if (span.start.task == span.end.task)
-        return;
-    // Leases move the horizon on, so for the notice it is the whole of what waits that counts.
-    uint64_t wanted = spans_count_tasks(&job->waiting, job_task_end(job));
-    // Nodes that work for an earlier owner must all hear of the new one.
-    if (job->is_suspect && job->posting == 0)
-        wanted = UINT64_MAX;
+    // A repeat goes everywhere, lest a node that cannot reach the owner swallow it each time. So
+    // does the first after a takeover, for those who hold the last owner's shares.
+    bool is_for_all = !job->has_refused || (job->is_suspect && job->posting == 0);
+    uint64_t wanted = is_for_all ? UINT64_MAX : spans_count_tasks(&job->waiting, job_task_end(job));
     WireNotice notice =
         WIRE(notice, .owner = self->name.text, .term = job->term, .posting = ++job->posting,
              .priority = job->record.priority, .wanted = wanted);

@@ -56,6 +56,8 @@ static void keep(Scheduler *self, Work *work, const WireNotice *notice)
     kept->priority = notice->priority;
     kept->wanted = notice->wanted;
     kept->hops = notice->hops;
+    if (kept->is_spent)
+        work->head_claim_due_ms = 0;
     kept->is_spent = false;
     kept->heard_ms = now_ms(self);
     record_path(&kept->path, notice->path, self->name.text);

@@ -150,7 +150,8 @@ static bool answer_is_valid(const WireAnswer *answer)
             return false;
     }
     return (unsigned)answer->outcome <= OUTCOME(UNAVAILABLE) && answer->state <= JOB_CANCELLED &&
-           answer->progress >= 0 && wire_runs_are_valid(answer->runs, answer->n_runs);
+           answer->progress >= 0 && answer->progress <= 2 * (double)TASK_COUNT_LIMIT &&
+           wire_runs_are_valid(answer->runs, answer->n_runs);
 }
 
 static bool body_is_valid(const WireMessage *message)
@@ -170,7 +171,8 @@ static bool body_is_valid(const WireMessage *message)
     case BODY(RECEIPT):
         return has_job && (unsigned)message->receipt->verdict <= VERDICT(DROP);
     case BODY(CUSTODY):
-        return has_job && (unsigned)message->custody->stage <= CUSTODY(ENDED);
+        return has_job && (unsigned)message->custody->stage <= CUSTODY(ENDED) &&
+               message->custody->tasks_done <= 2 * TASK_COUNT_LIMIT;
     case BODY(PULL):
         return has_job && strlen(message->pull->name) <= INPUT_NAME_BYTES_LIMIT;
     case BODY(PART):

@@ -138,14 +138,18 @@ unsigned work_count_empty_workers(const Scheduler *self)
 }
 
 // Jobs of one priority each want a share on every worker, and then take turns.
+static unsigned count_workers_for(const Scheduler *self, const Work *work)
+{
+    return work_is_squelched(self, work) ? 0 : count_workers_left(self, work->notice.priority);
+}
+
 static unsigned count_shares_wanted(const Scheduler *self, const Work *work)
 {
-    if (!work->has_run && ms_since(self, work->known_ms) < GRACE_MS)
-        return work_count_empty_workers(self) + count_active(work);
-    unsigned wanted =
-        work_is_squelched(self, work) ? 0 : count_workers_left(self, work->notice.priority);
+    unsigned wanted = count_workers_for(self, work);
     if (wanted == 0)
         return work_is_starved(self, work);
+    if (!work->has_run && ms_since(self, work->known_ms) < GRACE_MS)
+        return work_count_empty_workers(self) + count_active(work);
     // A share that will soon end has its successor fetched, so its worker never waits for the
     // owner.
     EACH (Share, share, &work->shares)
@@ -169,15 +173,17 @@ static void pull_if_due(Scheduler *self, Work *work, Parcel *parcel)
 static void claim(Scheduler *self, Work *work, size_t shares)
 {
     // While the owner has no room, only the task that all the others wait for is worth starting.
-    bool head_only = is_held(work);
+    // And a squelched job needs a worker here only if it is getting nowhere elsewhere.
+    bool head_only = is_held(work) || count_workers_for(self, work) == 0;
     size_t limit = share_limit(self) * (head_only ? 2 : 1);
-    if (work->shares.count >= limit)
+    if (work->shares.count >= limit || (head_only && now_ms(self) < work->head_claim_due_ms))
         return;
     shares = head_only ? 1 : MIN(shares, limit - work->shares.count);
     WireClaim claim = WIRE(claim, .shares = (uint32_t)shares, .tasks_each = work->tasks_each,
                            .head_only = head_only);
     send_to_node(self, work->notice.owner.text, work->id.text, &claim.base);
     work->claim_due_ms = now_ms(self) + HEARTBEAT_MS;
+    work->head_claim_due_ms = head_only ? work->claim_due_ms : 0;
 }
 
 static void hand_back_spare(Scheduler *self, Work *work, unsigned spare)

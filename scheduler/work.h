@@ -26,11 +26,12 @@ typedef struct {
     PointerList shares;
 
     uint64_t known_ms;
-    uint64_t served_ms;        // When it last had a turn; at first, when it became known.
-    uint64_t claim_due_ms;     // No claim goes sooner.
-    uint64_t crowded_until_ms; // Nor before this, once a machine of its has had to make room.
-    uint32_t tasks_each;       // How large a share to ask for.
-    bool is_brief;             // Its tasks have been taking less than a slice.
+    uint64_t served_ms;         // When it last had a turn; at first, when it became known.
+    uint64_t claim_due_ms;      // No claim goes sooner.
+    uint64_t crowded_until_ms;  // Nor before this, once a machine of its has had to make room.
+    uint64_t head_claim_due_ms; // Nor, before this, a second claim for the head alone.
+    uint32_t tasks_each;        // How large a share to ask for.
+    bool is_brief;              // Its tasks have been taking less than a slice.
     bool has_run;
     uint64_t *charged_us; // By worker; see turns.c.
 } Work;

@@ -24,11 +24,16 @@ bool recipe_read(Bytes description, Recipe *recipe)
 {
     if (description.length < sizeof *recipe)
         return false;
-    memcpy(recipe, description.data, sizeof *recipe);
+    Recipe read;
+    memcpy(&read, description.data, sizeof read);
+    if (read.padding_bytes > description.length)
+        return false;
     Buffer expected = {0};
-    recipe_describe(recipe, &expected);
+    recipe_describe(&read, &expected);
     bool is_intact = bytes_equal(description, buffer_bytes(&expected));
     buffer_release(&expected);
+    if (is_intact)
+        *recipe = read;
     return is_intact;
 }
 

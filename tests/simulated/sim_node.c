@@ -112,6 +112,7 @@ static void on_turn_ended(World *world, void *subject, uint64_t detail)
     unsigned index = detail & ((1 << WORKER_BITS) - 1);
     SimWorker *worker = &self->workers[index];
     self->busy_us += worker->outcome.elapsed_us;
+    self->bytes_made += worker->outcome.pieces.length;
     if (worker->crashes) {
         uint64_t task = worker->crashed_task;
         sim_worker_reset(worker);
@@ -256,8 +257,7 @@ void sim_node_kill(SimNode *self)
     if (!self->scheduler)
         return;
     world_trace(world, "%s stops", self->name);
-    if (scheduler_status(self->scheduler).differing_results > 0)
-        world_fail(world, "%s was given two different results for a task", self->name);
+    self->differing_results += scheduler_status(self->scheduler).differing_results;
     if (self->store)
         store_destroy(self->store);
     scheduler_destroy(self->scheduler);

@@ -23,6 +23,8 @@ struct SimNode {
 
     uint64_t first_turn_us;
     uint64_t busy_us;
+    uint64_t bytes_made;
+    uint64_t differing_results; // In its former lives.
     uint64_t crashed_workers;
     uint64_t peak_memory_bytes;
 };

@@ -82,7 +82,11 @@ static void check_piece(SimUser *self, const ClientPiece *piece)
                    self->job, self->taken.task, self->taken.sequence);
     self->taken = cursor_after(self->taken, kind);
     self->saw_failure = kind == PIECE_FAILED;
-    self->tasks_by_node[strtoul(piece->node + 1, NULL, 10) - 1] += kind != PIECE_MORE;
+    NodeIndex node = cluster_find_node(self->world->cluster, bytes_of_string(piece->node));
+    if (node == NO_NODE)
+        world_fail(self->world, "job %s has a piece from no node", self->job);
+    else
+        self->tasks_by_node[node] += kind != PIECE_MORE;
 }
 
 static bool has_enough(const SimUser *self)

@@ -46,7 +46,7 @@ static Recipe draw_recipe(World *world)
         recipe.tasks = 2 + world_below(world, 6);
         recipe.spread_us = 2 * SECOND;
         recipe.more_pieces = 7;
-        recipe.piece_bytes = world_chance(world, 0.3) ? 150000 : 10000;
+        recipe.piece_bytes = world_chance(world, 0.15) ? 150000 : 1000;
     }
     if (recipe.more_pieces == 0 && world_chance(world, 0.3))
         recipe.more_pieces = 1 + world_below(world, 4);
@@ -198,6 +198,9 @@ StormOutcome storm_run(uint64_t seed, bool is_traced)
     await_rest(world);
 
     faults_cut_power(world);
+    for (NodeIndex i = 0; i < options.nodes; i++)
+        if (world->nodes[i]->differing_results > 0)
+            world_fail(world, "%s was given different results for one task", world->nodes[i]->name);
     faults_mend(world);
     audit_jobs(world);
     scribe_audit(scribe);
