@@ -11,6 +11,7 @@ enum {
     DOUBT_MS = 1000, // A node this quiet is pinged faster, and its stand-ins are sounded out.
     DOUBT_PING_MS = 200,
     DEAD_PING_MS = 1000,
+    CROSSING_MS = 50,    // Pings that cross serve as each other's answers.
     STAND_IN_DEPTH = 16, // So that this many in a row can die at once, and be bridged in one go.
     NEIGHBOUR_LIMIT = 6 * LOOPS_PER_NODE_LIMIT,
 };
@@ -259,7 +260,7 @@ void vicinity_on_ping(Scheduler *self, const char *node, const WirePing *ping)
     }
     peer->heard_ms = now_ms(self);
     set_alive(self, peer, true, "is back");
-    if (ping->wants_answer)
+    if (ping->wants_answer && ms_since(self, peer->pinged_ms) >= CROSSING_MS)
         send_ping(self, peer, false);
 }
 
