@@ -174,7 +174,7 @@ packages: ## install the system packages that the build needs
 
 demo: packages ## run the hospital on three nodes on this host
 	@$(MAKE) $(ON_ALL_CORES) all
-	@examples/demo.sh $(BUILD)/flexm
+	@examples/demo.sh $(BUILD)/flexm build/demo
 
 test: ## run the tests, or those that pytest's arguments in TESTS choose
 	@.ci/install-packages build test
