@@ -37,12 +37,13 @@ enum {
 
 static Value question_attribute(Machine *machine, Native *self, Value name)
 {
-    (void)machine;
     Bytes wanted = ((const Text *)value_object(name))->bytes;
     if (bytes_are(wanted, "pattern"))
         return self->fields[QUESTION_PATTERN];
     if (bytes_are(wanted, "item"))
         return self->fields[QUESTION_ITEM];
+    if (bytes_are(wanted, "is_in_condition"))
+        return value_of_truth(machine->observer != NULL);
     Purpose purpose = (Purpose)self->fields[QUESTION_PURPOSE].number;
     return value_of_truth(purpose == ASKED_TO_SEARCH || purpose == ASKED_TO_FAIL);
 }

@@ -30,7 +30,8 @@ to peek(b, pattern: _hole(), patience: none) [
 to _settle(outcome) [
   while _is_question(outcome) do [
     new pattern <- outcome.pattern, item <- outcome.item
-    new answer <- if outcome.is_own then _pure(pattern(item))
+    new answer <- if outcome.is_in_condition then pattern(item)
+                  else if outcome.is_own then _pure(pattern(item))
                   else try _pure(pattern(item)) on error message none
     outcome <- _answer(outcome, answer)
   ]

@@ -34,7 +34,8 @@ static bool is_data(Value value, bool only_vectors)
     case OBJECT_NATIVE:
         return ((const Native *)object)->kind->is_data;
     case OBJECT_INSTANCE:
-        return !(object->flags & INSTANCE_IS_PROCESS);
+        return !(object->flags & INSTANCE_IS_PROCESS) &&
+               ((const Instance *)object)->state != STATE_CALLED;
     default:
         return false;
     }
@@ -56,8 +57,6 @@ static Slots live_stack(Instance *instance)
 
 static Instance *duplicate_instance(Machine *machine, Instance *original)
 {
-    if (original->state == STATE_CALLED)
-        machine_fail(machine, "an instance cannot be copied while it is running");
     Slots live = live_stack(original);
     Instance *instance = instance_new(machine, frame_closure(instance_variables(original)));
     if (live.count > instance_stack_size(instance)) {
@@ -288,6 +287,9 @@ static Value copy(Machine *machine, Value value, bool only_vectors)
 
 Value value_copy(Machine *machine, Value value)
 {
+    const Instance *instance = value_as(value, OBJECT_INSTANCE);
+    if (instance && instance->state == STATE_CALLED)
+        machine_fail(machine, "an instance cannot be copied while it is running");
     return copy(machine, value, false);
 }
 

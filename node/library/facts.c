@@ -18,6 +18,8 @@ static Native *store_of(Machine *machine)
 {
     if (value_is_none(machine->library[SLOT_FACTS])) {
         Native *store = native_new(machine, &store_kind, SHAPES);
+        // Even if a condition is the first to ask, the store is not that condition's own.
+        store->object.epoch = 0;
         store->fields[SHAPE_OPEN] = value_of_object(chain_new(machine));
         store->fields[SHAPE_EXACT] = value_of_object(record_new(machine, 0));
         machine->library[SLOT_FACTS] = value_of_object(store);

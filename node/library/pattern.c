@@ -17,7 +17,9 @@ static bool matches(Machine *machine, Value pattern, Value item, int depth, size
         return true;
     Vector *wanted = value_as(pattern, OBJECT_VECTOR);
     Vector *offered = value_as(item, OBJECT_VECTOR);
-    if (!wanted || !offered || depth == DEPTH_LIMIT || ++*visited > VECTOR_LIMIT)
+    if (depth == DEPTH_LIMIT)
+        *visited = VECTOR_LIMIT;
+    if (!wanted || !offered || ++*visited > VECTOR_LIMIT)
         return values_equal(machine, pattern, item);
     watch_read(machine, wanted);
     watch_read(machine, offered);

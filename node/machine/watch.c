@@ -39,6 +39,16 @@ static Place **bucket_of(const Watchers *watchers, uint32_t hash)
     return &watchers->places[hash & (watchers->place_capacity - 1)];
 }
 
+// Comparing keys that are vectors must not count as reading them, in the middle of noting a read.
+static bool keys_match(Machine *machine, Value left, Value right)
+{
+    Watcher *observer = machine->observer;
+    machine->observer = NULL;
+    bool match = values_equal(machine, left, right);
+    machine->observer = observer;
+    return match;
+}
+
 static Place *find_place(Machine *machine, const Object *object, Value key)
 {
     if (!object->watched || !machine->watchers.place_count)
@@ -46,8 +56,7 @@ static Place *find_place(Machine *machine, const Object *object, Value key)
     uint32_t hash = place_hash(object, key);
     Place *place = *bucket_of(&machine->watchers, hash);
     for (; place; place = place->next_in_bucket)
-        if (place->hash == hash && place->object == object &&
-            values_equal(machine, place->key, key))
+        if (place->hash == hash && place->object == object && keys_match(machine, place->key, key))
             break;
     return place;
 }
