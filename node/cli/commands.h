@@ -8,6 +8,7 @@ Status command_check(int argc, char **argv);
 Status command_repl(int argc, char **argv);
 Status command_examples(int argc, char **argv);
 Status command_version(int argc, char **argv);
+Status command_help(int argc, char **argv);
 Status command_init(int argc, char **argv);
 Status command_keygen(int argc, char **argv);
 Status command_topology(int argc, char **argv);

@@ -23,6 +23,7 @@ static const Command COMMANDS[] = {
     {"attach", command_attach, "Wait for a job and give its results"},
     {"cancel", command_cancel, "Stop a job"},
     {"store", command_store, "Verify, back up, restore or resize a cluster's store"},
+    {"help", command_help, "Describe the language's built-ins"},
     {"version", command_version, "Print the program's version"},
 };
 

@@ -355,22 +355,32 @@ static Status refuse_command(const Menu *menu, const char *typed)
     return STATUS_USAGE;
 }
 
+static const Command *find_command(const Menu *menu, const char *name)
+{
+    for (size_t i = 0; i < menu->command_count; i++)
+        if (strcmp(name, menu->commands[i].name) == 0)
+            return &menu->commands[i];
+    return NULL;
+}
+
 Status options_dispatch(const Menu *menu, int argc, char **argv)
 {
     if (argc < 2)
         return options_refuse(menu->command, "a command is needed, such as '%s'",
                               menu->commands[0].name);
     bool wants_help = is_help(argv[1]) || strcmp(argv[1], "help") == 0;
+    // A menu's own `help` takes every question that is not about a command.
+    const Command *own_help = wants_help ? find_command(menu, argv[1]) : NULL;
+    if (own_help && (argc == 2 || !find_command(menu, argv[2])))
+        return own_help->run(argc - 1, argv + 1);
     if (wants_help && argc == 2) {
         print_menu(menu);
         return STATUS_DONE;
     }
     char *name = argv[wants_help ? 2 : 1];
     char *asking[] = {name, "--help", NULL};
-    for (size_t i = 0; i < menu->command_count; i++) {
-        const Command *command = &menu->commands[i];
-        if (strcmp(name, command->name) == 0)
-            return wants_help ? command->run(2, asking) : command->run(argc - 1, argv + 1);
-    }
-    return refuse_command(menu, name);
+    const Command *command = find_command(menu, name);
+    if (!command)
+        return refuse_command(menu, name);
+    return wants_help ? command->run(2, asking) : command->run(argc - 1, argv + 1);
 }
