@@ -1,0 +1,1 @@
+take(bag())     ... error: an item from a bag
