@@ -17,6 +17,7 @@ enum {
     SHARE_GROWTH = 4,
     SHARE_TASK_LIMIT = 4096,
     SQUELCHED_COST = 8, // How much dearer time is while a more urgent job wants the worker.
+    EVICTION_LIMIT = 3,
     EVICTION_PAUSE_MS = 5000,
 };
 
@@ -169,21 +170,52 @@ uint64_t turns_memory_bytes(const Scheduler *self)
     return total;
 }
 
-// The largest machine at rest. The oldest job's earliest is spared, so that something finishes.
-static Share *choose_eviction(const Scheduler *self)
+// The oldest job's earliest machine is never evicted, so that something finishes.
+static Share *find_spared(const Scheduler *self)
 {
-    Share *spared = NULL, *largest = NULL;
+    Share *spared = NULL;
     EACH (Work, work, &self->works)
         EACH (Share, share, &work->shares)
             if (share->memory_bytes > 0 &&
                 (!spared || (spared->work == work && share->made.task < spared->made.task)))
                 spared = share;
+    return spared;
+}
+
+static Share *find_largest_at_rest(const Scheduler *self, const Share *except)
+{
+    Share *largest = NULL;
     EACH (Work, work, &self->works)
         EACH (Share, share, &work->shares)
-            if (share != spared && !share->is_running &&
+            if (share != except && !share->is_running &&
                 share->memory_bytes > (largest ? largest->memory_bytes : 0))
                 largest = share;
     return largest;
+}
+
+static void fail_for_memory(Scheduler *self, Share *share, const char *how_much)
+{
+    Buffer message = {0};
+    buffer_format(&message, "the model needs %s the %" PRIu64 " MiB that node %s allows", how_much,
+                  self->workers->memory_bytes >> 20, self->name.text);
+    share_fail(self, share, message.data);
+    buffer_release(&message);
+}
+
+// A hungry machine might wait for ever beside a modest one of another job, so in the end it fails.
+static void evict(Scheduler *self, Share *share, const Share *spared)
+{
+    Work *work = share->work;
+    bool is_to_blame = work != spared->work && share->memory_bytes > spared->memory_bytes &&
+                       share->memory_bytes + spared->memory_bytes > self->workers->memory_bytes;
+    if (is_to_blame && ++work->evictions >= EVICTION_LIMIT) {
+        fail_for_memory(self, share, "more than other jobs leave of");
+        return;
+    }
+    log_event(LOG_WARNING, "handing back task %" PRIu64 " of job %s for want of memory",
+              share->made.task, work->id.text);
+    work->crowded_until_ms = now_ms(self) + EVICTION_PAUSE_MS;
+    share_close(self, share);
 }
 
 static void bound_memory(Scheduler *self, Share *grown)
@@ -191,18 +223,14 @@ static void bound_memory(Scheduler *self, Share *grown)
     uint64_t limit = self->workers->memory_bytes;
     if (limit == 0)
         return;
-    if (grown->memory_bytes > limit) {
-        Buffer message = {0};
-        buffer_format(&message, "the model needs more than the %" PRIu64 " MiB that node %s allows",
-                      limit >> 20, self->name.text);
-        share_fail(self, grown, message.data);
-        buffer_release(&message);
-    }
-    for (Share *share; turns_memory_bytes(self) > limit && (share = choose_eviction(self));) {
-        log_event(LOG_WARNING, "handing back task %" PRIu64 " of job %s for want of memory",
-                  share->made.task, share->work->id.text);
-        share->work->crowded_until_ms = now_ms(self) + EVICTION_PAUSE_MS;
-        share_close(self, share);
+    if (grown->memory_bytes > limit)
+        fail_for_memory(self, grown, "more than");
+    while (turns_memory_bytes(self) > limit) {
+        const Share *spared = find_spared(self);
+        Share *largest = find_largest_at_rest(self, spared);
+        if (!largest)
+            return;
+        evict(self, largest, spared);
     }
 }
 

@@ -198,6 +198,11 @@ static void hand_back_spare(Scheduler *self, Work *work, unsigned spare)
     }
 }
 
+static bool is_crowded_out(const Scheduler *self, const Work *work)
+{
+    return now_ms(self) < work->crowded_until_ms && turns_memory_bytes(self) > 0;
+}
+
 static void balance(Scheduler *self, Work *work)
 {
     bool is_on_offer = work_is_on_offer(self, work);
@@ -211,7 +216,7 @@ static void balance(Scheduler *self, Work *work)
         return;
     if (!work->description.is_whole)
         pull_if_due(self, work, &work->description);
-    else if (now_ms(self) >= MAX(work->claim_due_ms, work->crowded_until_ms))
+    else if (now_ms(self) >= work->claim_due_ms && !is_crowded_out(self, work))
         claim(self, work, wanted - active);
 }
 

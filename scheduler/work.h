@@ -33,6 +33,7 @@ typedef struct {
     uint32_t tasks_each;        // How large a share to ask for.
     bool is_brief;              // Its tasks have been taking less than a slice.
     bool has_run;
+    unsigned evictions;   // Of its machines, for being too large beside another job's.
     uint64_t *charged_us; // By worker; see turns.c.
 } Work;
 

@@ -201,9 +201,26 @@ static void a_node_bounds_the_memory_of_its_machines(void **state)
     trial_await(greedy, MINUTE);
     assert_true(greedy->saw_failure);
     assert_non_null(strstr(greedy->last_piece.data, "more than the 100 MiB that node n1 allows"));
-    trial_await(large, MINUTE);
+    trial_await(large, 5 * SECOND);
     assert_false(large->saw_failure);
     assert_in_range(world->nodes[0]->peak_memory_bytes, LIMIT / 2, LIMIT);
+    trial_end(world);
+}
+
+static void a_machine_that_never_fits_beside_another_fails(void **state)
+{
+    (void)state;
+    enum { LIMIT = 100 << 20 };
+    World *world =
+        world_new((WorldOptions){.seed = 1, .nodes = 1, .workers = 2, .memory_bytes = LIMIT});
+    SimUser *endless = trial_submit(
+        world, (Recipe){.tasks = 1, .task_us = ENDLESS_US, .memory_bytes = LIMIT / 50}, 0, 0);
+    world_run_for(world, SECOND);
+    SimUser *hungry = trial_submit(
+        world, (Recipe){.tasks = 1, .task_us = SECOND, .memory_bytes = LIMIT - 1}, 0, 0);
+    trial_await(hungry, 11 * SECOND);
+    assert_non_null(strstr(hungry->last_piece.data, "more than other jobs leave"));
+    assert_false(endless->is_content);
     trial_end(world);
 }
 
@@ -268,6 +285,7 @@ int main(void)
         cmocka_unit_test(an_endless_job_starves_no_other),
         cmocka_unit_test(a_new_job_goes_to_an_empty_worker),
         cmocka_unit_test(a_node_bounds_the_memory_of_its_machines),
+        cmocka_unit_test(a_machine_that_never_fits_beside_another_fails),
         cmocka_unit_test(a_slow_local_client_holds_the_workers_back),
         cmocka_unit_test(a_suspended_local_run_repeats_nothing),
     };

@@ -71,7 +71,7 @@ static void check_piece(SimUser *self, const ClientPiece *piece)
     uint64_t memory_limit = self->world->options.memory_bytes;
     if (piece->kind == PIECE_FAILED &&
         (self->taken.task + 1 == self->recipe.crashing ||
-         (memory_limit && self->recipe.memory_bytes > memory_limit))) {
+         (memory_limit && self->recipe.memory_bytes > memory_limit / 2))) {
         kind = PIECE_FAILED;
         buffer_truncate(expected, 0);
         buffer_append(expected, piece->bytes.data, piece->bytes.length);
