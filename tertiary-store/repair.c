@@ -385,8 +385,8 @@ static void catch_up(Repair *self)
         count_copied(self) < view_cover(&store->view))
         return;
     if (is_joining)
-        replica->incarnation = self->new_incarnation;
-    replica->is_unsaved |= is_joining || replica->settled_epoch != store->view.epoch;
+        replica_set_incarnation(replica, self->new_incarnation);
+    replica->is_unsaved |= replica->settled_epoch != store->view.epoch;
     replica->settled_epoch = store->view.epoch;
 }
 

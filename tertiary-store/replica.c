@@ -1,6 +1,7 @@
 #include "tertiary-store/replica.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "common/memory.h"
 
@@ -54,6 +55,7 @@ static void save_state(Replica *self)
     buffer_release(&packed);
     if (!self->ledger.rows.trouble) {
         self->is_unsaved = false;
+        self->incarnation_count = MIN(self->incarnation_count, self->ledger.rows.write_count);
         self->saved_view_serial = self->store->view_serial;
     }
 }
@@ -88,6 +90,7 @@ static bool load(Replica *self, Error *error)
     self->bookmark_count = 0;
     self->is_syncing = false;
     self->synced_count = rows->write_count;
+    self->incarnation_count = 0;
     self->is_unsaved = true;
     ledger_load(&self->ledger);
 
@@ -197,6 +200,20 @@ ReplicaState replica_state(const Replica *self)
     if (!member)
         return REPLICA_SPARE;
     return member->incarnation == self->incarnation ? REPLICA_COUNTING : REPLICA_COPYING;
+}
+
+ReplicaState replica_lasting_state(const Replica *self)
+{
+    ReplicaState state = replica_state(self);
+    bool is_fresh = state == REPLICA_COUNTING && self->synced_count < self->incarnation_count;
+    return is_fresh ? REPLICA_COPYING : state;
+}
+
+void replica_set_incarnation(Replica *self, uint64_t incarnation)
+{
+    self->incarnation = incarnation;
+    self->incarnation_count = UINT64_MAX;
+    self->is_unsaved = true;
 }
 
 // After a failed write or sync nobody knows what the disk holds, so this is treated as a crash.

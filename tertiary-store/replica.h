@@ -39,6 +39,7 @@ typedef struct Replica {
     bool is_syncing;
     uint64_t syncing_count; // Of the ledger's writes.
     uint64_t synced_count;
+    uint64_t incarnation_count; // The writes up to the one that saved the incarnation.
     STAILQ_HEAD(, HeldReply) held;
     size_t held_bytes;
 } Replica;
@@ -48,6 +49,13 @@ void replica_destroy(Replica *self);
 
 // Takes NULL, for a node with no disk.
 ReplicaState replica_state(const Replica *self);
+
+// As above, but it does not count until a crash could not undo that. People act on this one, as by
+// replacing the next disk.
+ReplicaState replica_lasting_state(const Replica *self);
+
+// Makes a replica that has caught up count.
+void replica_set_incarnation(Replica *self, uint64_t incarnation);
 
 // Work on the ledger goes between these two. The first gives false if the disk is out of use; the
 // second, if the work may not all have been done, leaving the reason in the ledger's rows.

@@ -124,7 +124,7 @@ static void receive_own_messages(Store *self)
 
 static void log_changes(Store *self)
 {
-    ReplicaState state = replica_state(self->replica);
+    ReplicaState state = replica_lasting_state(self->replica);
     if (state == self->logged_state && self->view.epoch == self->logged_epoch)
         return;
     self->logged_state = state;
@@ -196,7 +196,9 @@ static void summarise(const Store *self, ReplicaState state, Buffer *out)
 
 StoreHealth store_health(const Store *self)
 {
-    StoreHealth health = {.state = replica_state(self->replica), .member_count = self->view.count};
+    StoreHealth health = {.state = replica_lasting_state(self->replica),
+                          .epoch = self->view.epoch,
+                          .member_count = self->view.count};
     Buffer summary = {0};
     summarise(self, health.state, &summary);
     snprintf(health.summary, sizeof health.summary, "%s", buffer_string(&summary));

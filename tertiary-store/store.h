@@ -154,6 +154,7 @@ typedef struct {
     ReplicaState state;
     char summary[512];                       // The state in words, with what it waits for.
     char id[17];                             // Empty until this node has heard of the store.
+    uint64_t epoch;                          // Goes up with every change of members.
     const char *members[STORE_MEMBER_LIMIT]; // These last until the store is next called.
     size_t member_count;
 } StoreHealth;

@@ -1,5 +1,7 @@
 #include "tests/simulated/faults.h"
 
+#include <sys/param.h>
+
 #include "common/memory.h"
 #include "tests/simulated/sim_node.h"
 
@@ -49,18 +51,32 @@ static void freeze(World *world, SimNode *node)
 }
 
 // No store can survive the loss of a disk while another is still being refilled.
-static void wipe(World *world, SimNode *node)
+static bool can_spare_disk(const World *world, const SimNode *node)
 {
+    uint64_t epoch = 0;
+    for (NodeIndex i = 0; i < world->options.nodes; i++) {
+        const SimNode *other = world->nodes[i];
+        if (other != node && other->disk && !other->store)
+            return false;
+        if (other->store)
+            epoch = MAX(epoch, store_health(other->store).epoch);
+    }
     unsigned others = 0;
     for (NodeIndex i = 0; i < world->options.nodes; i++) {
         const SimNode *other = world->nodes[i];
         if (other == node || !other->disk)
             continue;
-        if (!sim_node_counts(other))
-            return;
-        others++;
+        StoreHealth health = store_health(other->store);
+        if (health.state == REPLICA_COUNTING ? health.epoch < epoch : health.state != REPLICA_SPARE)
+            return false;
+        others += health.state == REPLICA_COUNTING;
     }
-    if (!node->disk || others == 0)
+    return others > 0;
+}
+
+static void wipe(World *world, SimNode *node)
+{
+    if (!node->disk || world->keeps_disks || !can_spare_disk(world, node))
         return;
     crash(world, node);
     world_trace(world, "%s's disk is wiped", node->name);

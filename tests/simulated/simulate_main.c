@@ -6,11 +6,14 @@
 #include <unistd.h>
 
 #include "tests/simulated/scale.h"
+#include "tests/simulated/store_storm.h"
 #include "tests/simulated/storm.h"
 
 static const char USAGE[] =
     "usage: simulate_main storms FIRST COUNT   try that many seeds; stop at a failure\n"
     "       simulate_main replay SEED          try one, and tell all that happens\n"
+    "       simulate_main store-storms FIRST COUNT\n"
+    "       simulate_main store-replay SEED    the same, for the store and its upkeep\n"
     "       simulate_main scale                measure 10, 100 and 1,000 nodes\n";
 
 enum { TASKS_PER_NODE = 30 };
@@ -25,14 +28,16 @@ static void on_crash(int signal_number)
     _exit(1);
 }
 
-static int run_storms(uint64_t first, uint64_t count, bool is_traced)
+typedef StormOutcome Storm(uint64_t seed, bool is_traced);
+
+static int run_storms(Storm *storm, uint64_t first, uint64_t count, bool is_traced)
 {
     sigaction(SIGABRT, &(struct sigaction){.sa_handler = on_crash, .sa_flags = SA_RESETHAND}, NULL);
     sigaction(SIGSEGV, &(struct sigaction){.sa_handler = on_crash, .sa_flags = SA_RESETHAND}, NULL);
     StormOutcome total = {0};
     for (uint64_t seed = first; seed < first + count; seed++) {
         snprintf(last_words, sizeof last_words, "seed %" PRIu64 " crashed\n", seed);
-        StormOutcome outcome = storm_run(seed, is_traced);
+        StormOutcome outcome = storm(seed, is_traced);
         bool has_failed = outcome.failure.length > 0;
         if (has_failed)
             printf("seed %" PRIu64 " failed: %s\n", seed, outcome.failure.data);
@@ -69,10 +74,13 @@ static int run_scale(void)
 
 int main(int argc, char **argv)
 {
-    if (argc == 4 && strcmp(argv[1], "storms") == 0)
-        return run_storms(strtoull(argv[2], NULL, 10), strtoull(argv[3], NULL, 10), false);
-    if (argc == 3 && strcmp(argv[1], "replay") == 0)
-        return run_storms(strtoull(argv[2], NULL, 10), 1, true);
+    bool is_of_store = argc > 1 && strncmp(argv[1], "store-", strlen("store-")) == 0;
+    Storm *storm = is_of_store ? store_storm_run : storm_run;
+    const char *verb = argc > 1 ? argv[1] + (is_of_store ? strlen("store-") : 0) : "";
+    if (argc == 4 && strcmp(verb, "storms") == 0)
+        return run_storms(storm, strtoull(argv[2], NULL, 10), strtoull(argv[3], NULL, 10), false);
+    if (argc == 3 && strcmp(verb, "replay") == 0)
+        return run_storms(storm, strtoull(argv[2], NULL, 10), 1, true);
     if (argc == 2 && strcmp(argv[1], "scale") == 0)
         return run_scale();
     fputs(USAGE, stderr);

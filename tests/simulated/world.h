@@ -42,6 +42,7 @@ struct World {
     PointerList users;
     PointerList edits; // Clusters that some node has been given.
     Weather weather;
+    bool keeps_disks; // No disk is wiped.
     uint64_t now_us;
     uint64_t random;
 
