@@ -1,5 +1,6 @@
 // flexm store: upkeep of a cluster's tertiary store.
 #include <poll.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "node/cli/cluster_options.h"
@@ -94,7 +95,13 @@ static bool is_listed(const Chore *chore, Error *error)
 
 static bool verify(Chore *chore, Error *error)
 {
-    return upkeep_verify(&chore->client, &chore->report, error);
+    if (upkeep_verify(&chore->client, &chore->report, error))
+        return true;
+    // RocksDB's word for a file that fails its checksums, which nothing can mend in place.
+    if (strstr(error->message, "Corruption"))
+        error_append(error, "\n  If the other store nodes are sound, stop that one, move its store "
+                            "folder away and start it:\n  it will copy the store again.");
+    return false;
 }
 
 static Status command_verify(int argc, char **argv)
