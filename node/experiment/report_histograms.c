@@ -174,7 +174,8 @@ void report_histograms(const Report *self)
     if (self->details->histograms.names.count == 0)
         return;
     report_open_section(self, "Behind the means",
-                        "How single waits and other values are spread. A taller bar is a more "
+                        "How single waits and other values are spread, with the replications "
+                        "pooled. A taller bar is a more "
                         "common value, and a long tail means that a few fare much worse than the "
                         "mean. Those who did not wait have no bar, and the most extreme half "
                         "percent may lie beyond the edge.");

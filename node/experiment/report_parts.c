@@ -116,6 +116,8 @@ void report_legend(const Report *self)
     if (job->scenario_count > report_charted_scenarios(self))
         report_put(self, "<small>The first %zu of %zu scenarios.</small>",
                    report_charted_scenarios(self), job->scenario_count);
+    if (report_is_comparing(self))
+        report_put(self, "<small>Where lines coincide, the earlier scenario’s is on top.</small>");
     report_put(self, "</p>\n");
 }
 

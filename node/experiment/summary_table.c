@@ -21,7 +21,7 @@ static const ResourceColumn RESOURCE_COLUMNS[] = {
     {"utilisation", ".utilisation", FIGURE_PERCENT, ALWAYS},
     {"mean wait", ".wait.mean", FIGURE_PLAIN, ALWAYS},
     {"change in wait", ".wait.mean", FIGURE_SIGNED, IF_COMPARING},
-    {"95% wait within", ".wait.p95", FIGURE_PLAIN, IF_ALONE},
+    {"p95 wait", ".wait.p95", FIGURE_PLAIN, IF_ALONE},
     {"mean line", ".queue.mean", FIGURE_PLAIN, ALWAYS},
     {"gave up", ".gave_up", FIGURE_PLAIN, IF_ANY},
 };

@@ -174,3 +174,13 @@ def test_the_summary_is_quiet_about_a_sound_model(desk):
     assert notes(desk, "clinic.flex") == []
     workshop = "to machine() while true do hold 1\nfor i in 1 to 9 do act machine()\nsimulate(9)"
     assert notes(desk, workshop) == []
+
+
+def test_a_line_that_grew_only_once_is_left_to_the_notes(desk):
+    model = """
+    desk <- resource("desk", 1)
+    every 1 do act [ use desk for (if replication = 7 then 2 else 0.5) ]
+    simulate(500)
+    """
+    assert "grew" in desk.run(model, "--only-rep", 7).stderr
+    assert desk.run(model, "--reps", 20).stderr == ""
