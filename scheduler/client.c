@@ -445,6 +445,8 @@ static void on_answer(Client *self, NodeIndex node, const WireAnswer *answer, Ar
     } else if (answer->outcome == OUTCOME(DONE)) {
         route_hear(&self->route, self->clock.now_ms);
         on_done(self, answer, arena);
+    } else if (answer->outcome == OUTCOME(SENT) && node == self->route.node) {
+        open_request(self, self->errand, 0);
     } else if (answer->outcome == OUTCOME(UNAVAILABLE) && node == self->route.node) {
         buffer_truncate(&self->trouble, 0);
         buffer_append_string(&self->trouble, without_controls(answer->reason));

@@ -38,6 +38,7 @@ WireAnswer visit_standing(const Visit *visit)
 void visit_answer(Scheduler *self, Visit *visit, WireAnswer *answer)
 {
     answer->serial = visit->serial;
+    visit->has_sent_pieces |= answer->n_runs > 0;
     visit->is_answered |= answer->outcome != OUTCOME(WORKING);
     send_to_client(self, visit->client, visit->record.id.text, &answer->base);
 }
@@ -166,6 +167,9 @@ void desk_on_request(Scheduler *self, ClientId client, const char *user, const c
     if (is_repeat && is_serving_description(visit)) {
         WireAnswer answer = visit_standing(visit);
         visit_answer(self, visit, &answer);
+    } else if (is_repeat && visit->has_sent_pieces) {
+        // They may be on a slow link, which a second copy would only choke.
+        visit_answer(self, visit, &(WireAnswer)WIRE(answer, .outcome = OUTCOME(SENT)));
     } else if (!visit->is_answered && (is_repeat || visit->errand != ERRAND(FETCH))) {
         visit_answer(self, visit, &(WireAnswer)WIRE(answer, .outcome = OUTCOME(WORKING)));
     }
@@ -212,7 +216,7 @@ void desk_advance(Scheduler *self)
             else if (visit->errand == ERRAND(SUBMIT))
                 errand_submit(self, visit);
         }
-        if ((visit->is_answered && !is_serving_description(visit)) ||
+        if ((visit->is_answered && !is_serving_description(visit) && !visit->has_sent_pieces) ||
             ms_since(self, visit->heard_ms) >= VISIT_MS)
             visit_destroy(self, visit);
     }

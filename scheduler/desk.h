@@ -20,6 +20,7 @@ typedef struct {
     uint64_t heard_ms;
     bool expects_pieces; // The store must have those at the cursor.
     bool is_answered;
+    bool has_sent_pieces;
 } Visit;
 
 // desk.c

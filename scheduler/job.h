@@ -17,7 +17,9 @@ typedef struct {
     uint64_t task_end;
     bool is_held;
     double progress;
+    uint64_t serial;
     uint64_t heard_ms;
+    uint64_t excused_ms; // When its node's link was last seen to be busy.
 } Lease;
 
 typedef struct {

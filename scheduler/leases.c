@@ -12,6 +12,8 @@
 
 enum {
     LEASE_MS = SILENCE_MS + HEARTBEAT_MS,
+    EXCUSE_MS = 3 * LEASE_MS,
+    BULKY_BYTES = 64 * 1024,
     LEASE_LIMIT = 65536,
     SHARE_TASK_LIMIT = 65536,
     REPOST_MS = 1000,         // While tasks are waiting, in case a notice is lost.
@@ -126,8 +128,9 @@ static void end_lease(Job *job, Lease *lease)
 
 static void send_receipt(Scheduler *self, const Job *job, const Lease *lease, Verdict verdict)
 {
-    WireReceipt receipt = WIRE(receipt, .lease = lease->id, .verdict = verdict,
-                               .task = lease->next.task, .sequence = lease->next.sequence);
+    WireReceipt receipt =
+        WIRE(receipt, .lease = lease->id, .verdict = verdict, .task = lease->next.task,
+             .sequence = lease->next.sequence, .serial = lease->serial);
     send_to_node(self, lease->node.text, job->record.id.text, &receipt.base);
 }
 
@@ -282,6 +285,14 @@ static void trim(Job *job, Lease *lease, uint64_t task_end)
     lease->task_end = task_end;
 }
 
+// On a slow link, a node's other reports wait behind a bulky one.
+static void excuse_leases(const Scheduler *self, Job *job, const char *node)
+{
+    EACH (Lease, lease, &job->leases)
+        if (text_equal(lease->node.text, node) && ms_since(self, lease->heard_ms) < EXCUSE_MS)
+            lease->excused_ms = now_ms(self);
+}
+
 void leases_on_report(Scheduler *self, Job *job, const char *node, const WireReport *report)
 {
     if (job->term == 0 || job->is_gone)
@@ -296,6 +307,9 @@ void leases_on_report(Scheduler *self, Job *job, const char *node, const WireRep
     uint64_t task_end = job_task_end(job);
     lease->heard_ms = now_ms(self);
     lease->progress = report->progress;
+    lease->serial = MAX(lease->serial, report->serial);
+    if (report->run->pieces.len >= BULKY_BYTES)
+        excuse_leases(self, job, node);
     bool is_sound = take_pieces(self, job, lease, report->run);
     trim(job, lease, report->task_end);
 
@@ -315,7 +329,7 @@ void leases_on_report(Scheduler *self, Job *job, const char *node, const WireRep
 void leases_expire(Scheduler *self, Job *job)
 {
     EACH (Lease, lease, &job->leases) {
-        if (ms_since(self, lease->heard_ms) < LEASE_MS)
+        if (ms_since(self, MAX(lease->heard_ms, lease->excused_ms)) < LEASE_MS)
             continue;
         log_event(LOG_WARNING, "node %s has let a lease on job %s lapse", lease->node.text,
                   job->record.id.text);

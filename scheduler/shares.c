@@ -1,5 +1,8 @@
 // A share's dealings with its job's owner. Its pieces wait in an outbox until the owner has them,
 // with one report on its way at a time; a full outbox stops the share.
+//
+// A late receipt may mean a slow link, which a second copy of the pieces would only choke. So the
+// share sends an empty report behind them, and the receipt for that tells whether they were lost.
 #include <stdlib.h>
 
 #include "common/memory.h"
@@ -119,11 +122,9 @@ void shares_on_receipt(Scheduler *self, Work *work, const WireReceipt *receipt)
     }
     share->heard_ms = now_ms(self);
     discard_received(share, (Cursor){receipt->task, receipt->sequence});
-    // A repeated receipt must not call forth a repeated report, or each would breed more.
-    bool is_held = receipt->verdict == VERDICT(HOLD);
-    if (is_held != share->is_held || !cursor_before(share->received, share->reported))
-        share->awaits_receipt = false;
-    share->is_held = is_held;
+    if (receipt->serial >= share->awaited_serial)
+        share->awaited_serial = 0;
+    share->is_held = receipt->verdict == VERDICT(HOLD);
 }
 
 void shares_on_new_owner(Work *work)
@@ -131,34 +132,33 @@ void shares_on_new_owner(Work *work)
     work->claim_due_ms = work->description.pull_due_ms = 0;
     EACH (Share, share, &work->shares) {
         share->is_held = false;
-        share->reported_ms = 0;
+        share->awaited_serial = share->reported_ms = 0;
     }
 }
 
 // As much of the outbox as one report may carry.
-static Bytes next_pieces(const Share *share, Cursor *end)
+static Bytes next_pieces(const Share *share)
 {
     Bytes all = buffer_bytes(&share->outbox), rest = all, piece;
     PieceKind kind;
-    *end = share->received;
-    while (!share->is_held && all.length - rest.length < TURN_BYTES_LIMIT &&
-           pieces_take(&rest, &kind, &piece))
-        *end = cursor_after(*end, kind);
+    while (all.length - rest.length < TURN_BYTES_LIMIT && pieces_take(&rest, &kind, &piece))
+        continue;
     return (Bytes){all.data, all.length - rest.length};
 }
 
 static void report(Scheduler *self, Share *share)
 {
-    Bytes pieces = next_pieces(share, &share->reported);
+    Bytes pieces = share->is_held || share->awaited_serial ? (Bytes){"", 0} : next_pieces(share);
     bool closes = share->is_closing && pieces.length == share->outbox.length;
     WireRun run = WIRE(run, .task = share->received.task, .sequence = share->received.sequence,
                        .pieces = binary_of_bytes(pieces));
     WireReport report =
         WIRE(report, .lease = share->lease, .run = &run, .task_end = share->task_end,
              .closes = closes, .crashed = share->has_crashed, .crashed_task = share->crashed_task,
-             .progress = share->progress);
+             .progress = share->progress, .serial = ++share->serial);
     send_to_node(self, share->work->notice.owner.text, share->work->id.text, &report.base);
-    share->awaits_receipt = true;
+    if (!share->awaited_serial)
+        share->awaited_serial = share->serial;
     share->has_news = false;
     share->reported_ms = now_ms(self);
 }
@@ -167,7 +167,7 @@ static bool has_report_due(const Scheduler *self, const Share *share)
 {
     if (ms_since(self, share->reported_ms) >= HEARTBEAT_MS)
         return true;
-    return !share->awaits_receipt &&
+    return !share->awaited_serial &&
            (share->has_news || (share->outbox.length > 0 && !share->is_held));
 }
 

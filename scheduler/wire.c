@@ -149,7 +149,7 @@ static bool answer_is_valid(const WireAnswer *answer)
             job->state > JOB_CANCELLED || !is_name_or_empty(job->owner))
             return false;
     }
-    return (unsigned)answer->outcome <= OUTCOME(UNAVAILABLE) && answer->state <= JOB_CANCELLED &&
+    return (unsigned)answer->outcome <= OUTCOME(SENT) && answer->state <= JOB_CANCELLED &&
            answer->progress >= 0 && answer->progress <= 2 * (double)TASK_COUNT_LIMIT &&
            wire_runs_are_valid(answer->runs, answer->n_runs);
 }

@@ -65,8 +65,8 @@ typedef struct {
 
     Buffer outbox; // The pieces from `received` up to `made`.
     Cursor received;
-    Cursor reported; // Where the last report ended.
-    bool awaits_receipt;
+    uint64_t serial;         // Of the last report.
+    uint64_t awaited_serial; // Of a report whose fate is not known yet, or 0.
     bool is_held;
     bool has_news; // Other than pieces.
     uint64_t reported_ms;

@@ -83,6 +83,18 @@ static void wipe(World *world, SimNode *node)
     fake_disk_wipe(node->disk);
 }
 
+// The victim may own jobs, and go on owning them while its writes fail.
+static void take_majority(World *world, SimNode *survivor)
+{
+    for (NodeIndex i = 0; i < world->options.nodes; i++) {
+        SimNode *node = world->nodes[i];
+        if (node == survivor || !node->disk)
+            continue;
+        sim_node_kill(node);
+        world_later(world, 2 * SECOND + world_below(world, 3 * SECOND), restart, node, 0);
+    }
+}
+
 static void heal(World *world, SimNode *unused)
 {
     (void)unused;
@@ -163,10 +175,10 @@ static void black_out(World *world, SimNode *unused)
 
 uint64_t faults_inflict(World *world, uint64_t duration_us)
 {
-    static Fault *const FAULTS[] = {crash,     crash,     crash,          crash,         terminate,
-                                    freeze,    freeze,    wipe,           wipe,          partition,
-                                    partition, mute,      heal,           heal,          heal,
-                                    edit_file, black_out, change_weather, change_weather};
+    static Fault *const FAULTS[] = {
+        crash, crash,     crash,     crash,         terminate,      freeze,        freeze,
+        wipe,  wipe,      partition, partition,     mute,           heal,          heal,
+        heal,  edit_file, black_out, take_majority, change_weather, change_weather};
     uint64_t end_us = world->now_us + duration_us;
     uint64_t longest_gap_us = SECOND / 2 + world_below(world, 4 * SECOND);
     uint64_t count = 0;

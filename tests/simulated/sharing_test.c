@@ -224,6 +224,31 @@ static void a_machine_that_never_fits_beside_another_fails(void **state)
     trial_end(world);
 }
 
+enum { SLOW_BYTES_PER_SECOND = 1000000 };
+
+static void a_slow_link_to_the_client_is_not_choked(void **state)
+{
+    (void)state;
+    World *world = trial_cluster(TOPOLOGY_DEMOCRATIC, 1);
+    SimUser *user = trial_submit(world, (Recipe){.tasks = 100, .piece_bytes = 100000}, 0, 0);
+    user->downlink.bytes_per_second = SLOW_BYTES_PER_SECOND;
+    trial_await(user, 11 * SECOND);
+    trial_end(world);
+}
+
+static void a_slow_link_from_a_node_is_not_choked(void **state)
+{
+    (void)state;
+    World *world = world_new((WorldOptions){.seed = 1, .nodes = 2, .workers = 16});
+    world->nodes[1]->uplink.bytes_per_second = SLOW_BYTES_PER_SECOND;
+    Recipe recipe = {.tasks = 32, .task_us = SECOND / 10, .more_pieces = 1, .piece_bytes = 250000};
+    SimUser *user = trial_submit(world, recipe, 0, 0);
+    trial_await(user, 9 * SECOND);
+    assert_int_equal(user->tasks_by_node[1], 16);
+    assert_int_equal(trial_status(world, 0).leases_lapsed, 0);
+    trial_end(world);
+}
+
 static World *local_world(unsigned workers)
 {
     return world_new((WorldOptions){.seed = 1, .nodes = 1, .workers = workers, .is_local = true});
@@ -286,6 +311,8 @@ int main(void)
         cmocka_unit_test(a_new_job_goes_to_an_empty_worker),
         cmocka_unit_test(a_node_bounds_the_memory_of_its_machines),
         cmocka_unit_test(a_machine_that_never_fits_beside_another_fails),
+        cmocka_unit_test(a_slow_link_to_the_client_is_not_choked),
+        cmocka_unit_test(a_slow_link_from_a_node_is_not_choked),
         cmocka_unit_test(a_slow_local_client_holds_the_workers_back),
         cmocka_unit_test(a_suspended_local_run_repeats_nothing),
     };

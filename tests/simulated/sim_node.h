@@ -21,6 +21,8 @@ struct SimNode {
     bool is_muted;     // It hears, but is not heard.
     uint64_t slowness; // How many times longer its tasks take.
 
+    Bottleneck uplink;
+
     uint64_t first_turn_us;
     uint64_t busy_us;
     uint64_t bytes_made;

@@ -16,6 +16,7 @@ struct SimUser {
     NodeIndex via;
     uint64_t enough_tasks; // If not 0, it finishes the job early with this many.
     uint64_t piece_us;     // How long it spends on each piece.
+    Bottleneck downlink;
     bool detaches;
     bool persists; // It starts again when the cluster fails it.
 

@@ -19,6 +19,12 @@ SEEDS = 1000 if BUILD.name == "build" else 100
 
 # Each is a file, a piece of it, a wrong piece to put there, and what the simulator must then say.
 BUGS = {
+    "one store node counts as a majority": (
+        "tertiary-store/calls.c",
+        "size_t needed = view_majority(&store->view);",
+        "size_t needed = 1;",
+        "is lost",
+    ),
     "results count as stored though the write failed": (
         "scheduler/storing.c",
         "    if (!has_succeeded(self, job, reply))\n        return;\n    harvest_mark_stored",

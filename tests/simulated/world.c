@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "common/log.h"
 #include "common/memory.h"
@@ -137,6 +138,17 @@ static bool is_cut(const Packet *packet)
     return from != to || (packet->from && packet->from->is_muted);
 }
 
+// How long until the link has carried these bytes, and all before them.
+static uint64_t squeeze_us(const World *self, Bottleneck *link, size_t length)
+{
+    if (link->bytes_per_second == 0)
+        return 0;
+    // Each takes longer than latency varies, so that none overtakes another.
+    link->free_us = MAX(link->free_us, self->now_us) + LATENCY_SPREAD_US +
+                    length * SECOND / link->bytes_per_second;
+    return link->free_us - self->now_us;
+}
+
 void world_send(World *self, Packet header, Bytes bytes)
 {
     const Weather *weather = &self->weather;
@@ -150,6 +162,9 @@ void world_send(World *self, Packet header, Bytes bytes)
         packet->length = bytes.length;
         packet->bytes = memcpy(packet + 1, bytes.data, bytes.length);
         uint64_t delay_us = LATENCY_LEAST_US + world_below(self, LATENCY_SPREAD_US);
+        if (header.from)
+            delay_us += squeeze_us(
+                self, header.user ? &header.user->downlink : &header.from->uplink, bytes.length);
         if (world_chance(self, weather->lateness))
             delay_us += world_below(self, weather->late_us);
         world_later(self, self->options.is_local ? 0 : delay_us, deliver, packet, 0);

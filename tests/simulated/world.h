@@ -33,6 +33,12 @@ typedef struct {
     bool is_traced;        // Tells what happens on standard error.
 } WorldOptions;
 
+// A link that carries one message at a time. A zeroed one takes no time.
+typedef struct {
+    uint64_t bytes_per_second;
+    uint64_t free_us;
+} Bottleneck;
+
 typedef void Action(World *world, void *subject, uint64_t detail);
 
 struct World {
