@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -76,7 +76,7 @@ class Dask:
 
 
 def tasks(bench: Bench) -> None:
-    size, dask_size = 200_000, 5000
+    size, dask_size = 200_000, 3000
 
     def in_dask() -> Run:
         # It is busy even when idle, so it lives only for its own turn.
@@ -94,25 +94,27 @@ def tasks(bench: Bench) -> None:
     bench.judge("three daemons: empty replications a second", rate, at_least=20_000)
 
 
-def with_children(process_id: int) -> list[psutil.Process]:
-    process = psutil.Process(process_id)
-    return [process, *process.children(recursive=True)]
-
-
-def cpu_seconds(processes: list[psutil.Process]) -> float:
-    return sum(process.cpu_times().user + process.cpu_times().system for process in processes)
+def family_usage(process_id: int) -> tuple[float, float]:
+    """The resident MiB and CPU seconds of a process with its children, which may end meanwhile."""
+    parent = psutil.Process(process_id)
+    mib = seconds = 0.0
+    for process in [parent, *parent.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            times = process.cpu_times()
+            seconds += times.user + times.system + times.children_user + times.children_system
+            mib += process.memory_info().rss / 2**20
+    return mib, seconds
 
 
 def watch_idle(name: str, process_ids: list[int]) -> tuple[float, float]:
-    """The resident MiB and the percentage of a core of the worst, counting its children."""
+    """The most MiB that any holds at the end, and the greatest percentage of a core."""
     time.sleep(SETTLING_SECONDS)
-    families = [with_children(process_id) for process_id in process_ids]
-    before = [cpu_seconds(family) for family in families]
+    before = [family_usage(process_id) for process_id in process_ids]
     time.sleep(IDLE_SECONDS)
-    spent = max(cpu_seconds(family) - start for family, start in zip(families, before, strict=True))
-    resident = max(sum(process.memory_info().rss for process in family) for family in families)
-    mib, percent = resident / 2**20, 100 * spent / IDLE_SECONDS
-    print(f"  {name:<16}{mib:>8.1f} MiB{percent:>8.2f}% of a core", flush=True)
+    after = [family_usage(process_id) for process_id in process_ids]
+    spent = max(end[1] - start[1] for start, end in zip(before, after, strict=True))
+    first_mib, mib, percent = max(before)[0], max(after)[0], 100 * spent / IDLE_SECONDS
+    print(f"  {name:<16}{first_mib:.1f} MiB at first, then {mib:.1f}; {percent:.2f}% of a core")
     return mib, percent
 
 
