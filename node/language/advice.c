@@ -63,7 +63,8 @@ static bool could_follow_keyword(Token word, Token next, Bytes text)
     if (next.kind == TOKEN_OPEN_PARENTHESIS)
         return bytes_are(token_spelling(text, word), "function");
     return next.kind == TOKEN_NAME || next.kind == TOKEN_NUMBER || next.kind == TOKEN_TEXT ||
-           next.kind == TOKEN_COLON || next.kind == TOKEN_NOT;
+           next.kind == TOKEN_COLON || next.kind == TOKEN_NOT || next.kind == TOKEN_NOW ||
+           next.kind == TOKEN_TRUE || next.kind == TOKEN_FALSE;
 }
 
 static void note(Line *line, Token token, Token next)
@@ -142,7 +143,9 @@ static const char *advice_for_token(const Line *line)
     case TOKEN_OPEN_BRACE:
         return "braces make a record; " BODY_ADVICE;
     case TOKEN_QUOTE:
-        return line->in_quote ? NULL : "text goes in double quotes: \"ward\"";
+        return line->in_quote || line->next.kind == TOKEN_COLON
+                   ? NULL
+                   : "text goes in double quotes: \"ward\"";
     case TOKEN_BAR:
         return "write 'or' between conditions";
     case TOKEN_NOT:

@@ -298,7 +298,7 @@ void parser_close(Parser *self, Brackets brackets, TokenKind closer, const char 
         self->failure.at = opener;
         self->failure.message = closer == TOKEN_QUOTE ? "this single quote is never closed"
                                                       : "this bracket is never closed";
-    } else if (brackets.opener.line_start != self->cursor.token.line_start) {
+    } else if (self->cursor.token.starts_line && parser_peek(self) != TOKEN_MISTAKE) {
         self->failure.opener = opener;
     }
     parser_fail_again(self);

@@ -1,0 +1,3 @@
+import "_shared.flex"
+import "_west.flex"
+Show <- "east opens at " # opening()
