@@ -7,17 +7,18 @@
 
 #include "common/buffer.h"
 
-#define RESERVED_WORDS(X)                                                                         \
-    X(ACT, "act")                                                                                 \
-    X(AND, "and")                                                                                 \
-    X(BREAK, "break") X(BY, "by") X(CONTINUE, "continue") X(CURRENT, "current") X(DO, "do")       \
-        X(ELSE, "else") X(EVERY, "every") X(FALSE, "false") X(FOR, "for") X(HOLD, "hold")         \
-            X(IF, "if") X(IN, "in") X(IS, "is") X(LEAVE, "leave") X(MOD, "mod") X(NEW, "new")     \
-                X(NONE, "none") X(NOT, "not") X(NOW, "now") X(ON, "on") X(OR, "or")               \
-                    X(OTHERWISE, "otherwise") X(PARAM, "param") X(RETURN, "return")               \
-                        X(SELF, "self") X(THEN, "then") X(TO, "to") X(TRUE, "true") X(TRY, "try") \
-                            X(UNTIL, "until") X(USE, "use") X(WHEN, "when") X(WHILE, "while")     \
-                                X(WITH, "with")
+// clang-format off
+#define RESERVED_WORDS(X) \
+    X(ACT, "act") X(AND, "and") X(BREAK, "break") X(BY, "by") \
+    X(CONTINUE, "continue") X(CURRENT, "current") X(DO, "do") X(ELSE, "else") \
+    X(EVERY, "every") X(FALSE, "false") X(FOR, "for") X(HOLD, "hold") \
+    X(IF, "if") X(IN, "in") X(IS, "is") X(LEAVE, "leave") \
+    X(MOD, "mod") X(NEW, "new") X(NONE, "none") X(NOT, "not") \
+    X(NOW, "now") X(ON, "on") X(OR, "or") X(OTHERWISE, "otherwise") \
+    X(PARAM, "param") X(RETURN, "return") X(SELF, "self") X(THEN, "then") \
+    X(TO, "to") X(TRUE, "true") X(TRY, "try") X(UNTIL, "until") \
+    X(USE, "use") X(WHEN, "when") X(WHILE, "while") X(WITH, "with")
+// clang-format on
 
 typedef enum {
     TOKEN_END,
