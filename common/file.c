@@ -41,10 +41,10 @@ static bool read_all(int descriptor, const char *path, size_t limit_bytes, Buffe
             return true;
         if (count < 0)
             return refuse("read", path, error);
+        buffer_append(contents, chunk, (size_t)count);
         total += (size_t)count;
         if (total > limit_bytes)
             return refuse_size(path, limit_bytes, error);
-        buffer_append(contents, chunk, (size_t)count);
     }
 }
 

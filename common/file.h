@@ -6,7 +6,8 @@
 #include "common/buffer.h"
 #include "common/error.h"
 
-// Appends the file to `contents`. Pipes work too. Every failure here has STATUS_USAGE.
+// Appends the file to `contents`. Pipes work too. Every failure here has STATUS_USAGE. A file that
+// is too large leaves a little more than `limit_bytes` appended.
 bool file_read(const char *path, size_t limit_bytes, Buffer *contents, Error *error);
 
 // Writes beside `path`, syncs, and renames. `mode` is as for open(2), such as 0666 or 0600.

@@ -87,8 +87,12 @@ static bool read_source(void *context, const char *path, Buffer *contents, Error
 {
     Gathering *gathering = context;
     size_t start = contents->length;
-    if (!file_read(path, SOURCE_LIMIT_BYTES, contents, error))
+    if (!file_read(path, SOURCE_LIMIT_BYTES, contents, error)) {
+        // This limit is the language's, so passing it is the model's fault.
+        if (contents->length - start > SOURCE_LIMIT_BYTES)
+            error->status = STATUS_MODEL_FAILED;
         return false;
+    }
     remember(gathering->inputs, path);
     Bytes read = {buffer_string(contents) + start, contents->length - start};
     job_add_file(gathering->job, (JobFile){FILE_SOURCE, path, read, NULL});

@@ -105,6 +105,14 @@ bool parser_at_ender(const Parser *self)
     }
 }
 
+bool parser_at_stop(const Parser *self)
+{
+    const Cursor *cursor = &self->cursor;
+    bool is_index =
+        cursor->token.kind == TOKEN_OPEN_BRACKET && cursor->token.start == cursor->previous_end;
+    return parser_peek(self) == cursor->surroundings.stop && !is_index;
+}
+
 Token parser_take(Parser *self)
 {
     Token taken = self->cursor.token;

@@ -16,7 +16,7 @@ enum { NESTING_LIMIT = 200 };
 typedef struct {
     bool lines_count;
     bool in_quote;
-    TokenKind stop; // An operator that the form being read wants for itself, or TOKEN_END.
+    TokenKind stop; // A token that the form being read wants for itself, or TOKEN_END.
 } Surroundings;
 
 // A name given by `item:name` in a grammar rule that is being read.
@@ -92,6 +92,9 @@ bool parser_at_word_before(const Parser *self, TokenKind kind);
 
 // Whether what comes next can only follow a statement.
 bool parser_at_ender(const Parser *self);
+
+// Whether what comes next belongs to the form being read, though it could continue an expression.
+bool parser_at_stop(const Parser *self);
 
 // ---- Moving
 

@@ -288,22 +288,28 @@ static Token scan_text(Bytes text, Token token)
 
 static Token scan_symbol(Bytes text, Token token)
 {
-    size_t start = token.start;
-    // Brackets and commas are most of any program's symbols, and start no habit.
-    bool may_be_habit = !strchr("()[]{},", text.data[start]);
-    for (size_t i = 0; may_be_habit && i < COUNT_OF(habits); i++) {
-        size_t length = match_any(text, start, habits[i].spellings);
-        if (length)
-            return mistake(token, start + length, habits[i].advice);
-    }
     for (size_t i = 0; i < COUNT_OF(symbols); i++) {
-        size_t length = match(text, start, symbols[i].spelling);
+        size_t length = match(text, token.start, symbols[i].spelling);
         if (length)
-            return finish(token, symbols[i].kind, start + length);
+            return finish(token, symbols[i].kind, token.start + length);
     }
     ucs4_t character;
-    size_t end = start + read_character(text, start, &character);
+    size_t end = token.start + read_character(text, token.start, &character);
     return mistake(token, end, character == '!' ? "write 'not' before a condition" : NULL);
+}
+
+static Token scan_symbol_or_habit(Bytes text, Token token)
+{
+    Token symbol = scan_symbol(text, token);
+    // The search is slow, and a habit that starts like a symbol goes on with one of these.
+    if (symbol.kind != TOKEN_MISTAKE && !strchr("=/*+<>.|", text.data[symbol.end]))
+        return symbol;
+    for (size_t i = 0; i < COUNT_OF(habits); i++) {
+        size_t length = match_any(text, token.start, habits[i].spellings);
+        if (length)
+            return mistake(token, token.start + length, habits[i].advice);
+    }
+    return symbol;
 }
 
 Token lexer_next(Bytes text, Token previous)
@@ -321,7 +327,8 @@ Token lexer_next(Bytes text, Token previous)
         return scan_text(text, token);
     ucs4_t character;
     read_character(text, token.start, &character);
-    return lexer_starts_name(character) ? scan_word(text, token) : scan_symbol(text, token);
+    return lexer_starts_name(character) ? scan_word(text, token)
+                                        : scan_symbol_or_habit(text, token);
 }
 
 Token lexer_first(Bytes text, uint32_t line_start)

@@ -170,11 +170,14 @@ static void parse_token_part(Parser *self, const Form *form, const FormPart *par
         parser_skip_line_end(self);
 }
 
-// In `"move" expr "to" expr`, the first expression must not take the `to` for a range.
+// In `"move" expr "to" expr`, the first expression must not take the `to` for a range. Nor
+// must one before a body take the body's brackets for an index.
 static TokenKind stop_before(const Form *form, uint32_t index)
 {
-    if (index == form->part_count || form->parts[index].kind != PART_TOKEN)
+    if (index == form->part_count)
         return TOKEN_END;
+    if (form->parts[index].kind == PART_BODY)
+        return TOKEN_OPEN_BRACKET;
     TokenKind kind = form->parts[index].token;
     return infix_level(kind) != LEVEL_NO_OPERATOR ? kind : TOKEN_END;
 }

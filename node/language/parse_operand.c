@@ -233,7 +233,7 @@ Node *parse_postfixes(Parser *self, Node *subject)
 {
     for (;;) {
         TokenKind kind = parser_peek(self);
-        if (kind == self->cursor.surroundings.stop)
+        if (parser_at_stop(self))
             return subject;
         if (kind == TOKEN_OPEN_PARENTHESIS)
             subject = parse_call(self, subject);

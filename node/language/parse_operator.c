@@ -33,8 +33,7 @@ Level infix_level(TokenKind kind)
 
 static Level next_level(const Parser *self)
 {
-    TokenKind kind = parser_peek(self);
-    return kind == self->cursor.surroundings.stop ? LEVEL_NO_OPERATOR : infixes[kind].level;
+    return parser_at_stop(self) ? LEVEL_NO_OPERATOR : infixes[parser_peek(self)].level;
 }
 
 bool parser_at_infix(const Parser *self)

@@ -68,7 +68,7 @@ static bool at_postfix_or_infix(const Parser *self)
     TokenKind kind = parser_peek(self);
     bool is_postfix =
         kind == TOKEN_OPEN_PARENTHESIS || kind == TOKEN_OPEN_BRACKET || kind == TOKEN_DOT;
-    return parser_at_infix(self) || (is_postfix && kind != self->cursor.surroundings.stop);
+    return parser_at_infix(self) || (is_postfix && !parser_at_stop(self));
 }
 
 // Whether the word at the cursor is followed by something that could follow a variable.

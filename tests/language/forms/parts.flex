@@ -17,6 +17,11 @@ syntax < "later" expr:t ":" body:b [ act b after t ] >
 later 2: Show <- "at " # now
 hold 3                                          ... expect: at 2
 
+... Straight after an `expr`, a space tells a body's brackets from an index.
+syntax < "unless" expr:c body:b [ if not c then b ] >
+closed <- [false]
+unless closed[1] [ Show <- "open" ]             ... expect: open
+
 ... A literal may hold several tokens, reserved words and operators, in either spelling.
 syntax < "move" expr:amount "to" name:x [ x <- x + amount ] >
 syntax < "raise" name:x "+=" expr:amount [ x <- x + amount ] >

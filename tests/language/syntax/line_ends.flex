@@ -34,7 +34,7 @@ on interrupt why
 on error e
   Show <- e                                             ... expect: late
 
-desk <- resource("desk", 0)
+desk <- resource("desk", 1); request(desk)
 use desk with priority: 1,
               patience: 0 for 1
 otherwise

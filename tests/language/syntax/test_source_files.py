@@ -131,7 +131,7 @@ def test_chains_are_not_nesting(run):
 
 
 def test_long_lists_are_no_trouble(run):
-    count = 100_000
+    count = 70_000  # More than 16 bits can number.
     assert_shows(run(f"Show <- sum([{'1, ' * count}])"), str(count))
     assert_shows(run("x <- 0\n" + "x <- x + 1\n" * count + "Show <- x"), str(count))
     fields = "".join(f"f{i}: 1, " for i in range(count))
