@@ -104,9 +104,11 @@ NESTINGS = {
     "processes": lambda n: "act [ " * n + "Show <- 1" + " ]" * n,
     "groups": lambda n: f'r <- <{"(" * (n - 1)}number{")" * (n - 1)}>\nShow <- parse(r, "1")',
     "uses of forms": lambda n: 'syntax < "w" body:b [ b ] >\n' + "w " * n + "Show <- 1",
-    "forms in templates": lambda n: 'syntax < "f1" [ Show <- 1 ] >\n'
-    + "".join(f'syntax < "f{i + 1}" [ f{i} ] >\n' for i in range(1, n))
-    + f"f{n}",
+    "forms in templates": lambda n: (
+        'syntax < "f1" [ Show <- 1 ] >\n'
+        + "".join(f'syntax < "f{i + 1}" [ f{i} ] >\n' for i in range(1, n))
+        + f"f{n}"
+    ),
 }
 
 
