@@ -209,7 +209,7 @@ void parser_fail_again(Parser *self)
     longjmp(*self->on_failure, 1);
 }
 
-void parser_fail(Parser *self, Position at, const char *format, ...)
+void parser_raise(Parser *self, bool is_final, Position at, const char *format, ...)
 {
     Buffer message = {0};
     va_list arguments;
@@ -217,18 +217,7 @@ void parser_fail(Parser *self, Position at, const char *format, ...)
     buffer_format_list(&message, format, arguments);
     va_end(arguments);
     set_failure(self, at, &message);
-    parser_fail_again(self);
-}
-
-void parser_fail_limit(Parser *self, Position at, const char *format, ...)
-{
-    Buffer message = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    buffer_format_list(&message, format, arguments);
-    va_end(arguments);
-    set_failure(self, at, &message);
-    self->failure.is_final = true;
+    self->failure.is_final = is_final;
     parser_fail_again(self);
 }
 

@@ -132,10 +132,11 @@ Node *parser_take_text(Parser *self);
 
 // ---- Failing
 
-__attribute__((format(printf, 3, 4))) noreturn void parser_fail(Parser *self, Position at,
-                                                                const char *format, ...);
-__attribute__((format(printf, 3, 4))) noreturn void parser_fail_limit(Parser *self, Position at,
-                                                                      const char *format, ...);
+__attribute__((format(printf, 4, 5))) noreturn void
+parser_raise(Parser *self, bool is_final, Position at, const char *format, ...);
+#define parser_fail(self, ...) parser_raise(self, false, __VA_ARGS__)
+#define parser_fail_limit(self, ...) parser_raise(self, true, __VA_ARGS__)
+
 noreturn void parser_fail_expecting(Parser *self, const char *wanted);
 
 // Fails with `self->failure` as it stands.

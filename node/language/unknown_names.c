@@ -33,6 +33,7 @@ static const struct {
     {"log", "the natural logarithm is ln"},
     {"range", "write a range as 1 to n"},
     {"timeout", "to wait, write hold t"},
+    {"wait", "to wait, write hold t"},
     {"env", "there is no environment to pass: now is the clock, and hold t waits"},
     {"pass", "pass calls the next definition down, so it stands only in a layer's procedure"},
 };
