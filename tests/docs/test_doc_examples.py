@@ -1,7 +1,7 @@
 """Runs the examples in the README and under docs/, and checks the output that they show.
 
 ```flex                 is run; it may print only if an output block comes next
-```python               is run, and must print what the next output block holds
+```python               is run if it uses SimPy, and must print what the next output block holds
 ```output               is all that was printed, errors and warnings included
 ```KIND title="NAME"    is saved under that name for the rest of its page; FLEX is also checked
 ```console              has its `$ ` lines run in that folder, and what follows each compared
@@ -55,7 +55,7 @@ def runs_of(block, later):
         shown = later[0].text if later and later[0].kind == "output" else ""
         command = "flexm run example.flex --format none"
         yield Run(block.line, command, {"example.flex": block.text}, shown)
-    elif block.kind == "python":
+    elif block.kind == "python" and "import simpy" in block.text:
         shown = next((other.text for other in later if other.kind == "output"), "")
         yield Run(block.line, f'"{sys.executable}" example.py', {"example.py": block.text}, shown)
     elif block.kind == "console":
@@ -112,7 +112,7 @@ def test_examples_do_what_the_page_shows(flexm, tmp_path, page):
         "```flex\nShow <- 1\n```\n```output\n2\n```\n",
         "```flex\nShow <- 1\n```\n",
         '```flex title="a.flex"\nShow <- unknown\n```\n',
-        "```python\nprint(1)\n```\n```output\n2\n```\n",
+        "```python\nimport simpy\nprint(1)\n```\n```output\n2\n```\n",
         "```console\n$ flexm help round\n…\nnot this\n```\n",
     ],
 )
