@@ -63,7 +63,7 @@ static Ticket *admit(Store *store, const char *mistake, Admission cost, StoreCal
         total.record_bytes > OPEN_RECORD_LIMIT_BYTES || total.blob_count > OPEN_BLOB_LIMIT ||
         total.blob_bytes > STORE_BLOB_LIMIT_BYTES) {
         ticket->refusal = mistake ? STORE_INVALID : STORE_BUSY;
-        ticket->reason = mistake ? mistake : "this node has too many requests open at the store";
+        ticket->reason = mistake ? mistake : BUSY_REASON;
         call_later(store, REFUSAL_DELAY_MS, refused, ticket);
         return NULL;
     }

@@ -10,3 +10,5 @@ typedef struct Admission {
     size_t blob_bytes;
     size_t upkeep_count;
 } Admission;
+
+#define BUSY_REASON "this node has too many requests open at the store"

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "tertiary-store/asking.h"
 #include "tertiary-store/reads.h"
 #include "tertiary-store/writes.h"
 
@@ -29,6 +30,7 @@ typedef struct {
 
     // For a get: a chunk vouches for itself, so one member's copy will do while it answers.
     bool needs_majority;
+    size_t admitted_bytes; // Its size is not known when it is asked for, so it is counted here.
 } Transfer;
 
 static Transfer *transfer_new(Store *store, StoreCallback *done, void *context)
@@ -44,6 +46,7 @@ static Transfer *transfer_new(Store *store, StoreCallback *done, void *context)
 
 static void finish(Transfer *self, const StoreReply *reply)
 {
+    self->store->admission->blob_bytes -= self->admitted_bytes;
     self->done(self->context, reply);
     buffer_release(&self->contents);
     buffer_release(&self->reason);
@@ -223,12 +226,18 @@ static void get_chunk(Transfer *self)
 static void whole_read(void *context, const StoreReply *reply)
 {
     Transfer *self = context;
+    Admission *open = self->store->admission;
     if (reply->status != STORE_OK) {
         end_with(self, reply->status, reply->reason);
     } else if (reply->records[0].blob_count == 0) {
         take_chunk(self, reply->records[0].value);
+    } else if (open->blob_bytes + reply->records[0].blob_count * CHUNK_BYTES >
+               STORE_BLOB_LIMIT_BYTES) {
+        end_with(self, STORE_BUSY, BUSY_REASON);
     } else {
         self->chunk_count = reply->records[0].blob_count;
+        self->admitted_bytes = self->chunk_count * CHUNK_BYTES;
+        open->blob_bytes += self->admitted_bytes;
         self->chunks = memory_copy(reply->records[0].blobs, self->chunk_count * HASH_BYTES);
         get_chunk(self);
     }

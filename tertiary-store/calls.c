@@ -171,10 +171,11 @@ static void finish(Calls *self, CallList *list, Call *call, StoreStatus status, 
     }
     Answer answers[STORE_MEMBER_LIMIT];
     Outcome outcome = {.status = status, .reason = reason, .answers = answers};
-    for (const Target *target = call->targets; target < call->targets + call->target_count;
-         target++)
+    for (size_t i = 0; i < call->target_count; i++) {
+        const Target *target = &call->targets[i];
         if (target->reply)
             answers[outcome.count++] = (Answer){target->name.text, target->reply, target->view};
+    }
     call->done(call->context, &outcome);
     call_destroy(call);
 }
@@ -213,10 +214,10 @@ static void follow_view(const Store *store, Call *call)
 
 static bool is_hopeless(const Store *store, const Call *call, const Target *target)
 {
-    return !target->reply &&
-           (target->problem.length > 0 || (target->sends >= FEWEST_SENDS &&
-                                           (store->now_ms >= target->heard_ms + call->patience_ms ||
-                                            store->now_ms >= call->started_ms + CALL_LIMIT_MS)));
+    bool is_silent =
+        target->sends >= FEWEST_SENDS && store->now_ms >= target->heard_ms + call->patience_ms;
+    return !target->reply && (is_silent || target->problem.length > 0 ||
+                              store->now_ms >= call->started_ms + CALL_LIMIT_MS);
 }
 
 typedef enum { VERDICT_OPEN, VERDICT_SUCCEEDED, VERDICT_FAILED } Verdict;
@@ -253,8 +254,8 @@ static void explain(const Store *store, const Call *call, Buffer *out)
                       view_majority(&store->view), call->target_count,
                       call->target_count == 1 ? "" : "s");
     const char *separator = "";
-    for (const Target *target = call->targets; target < call->targets + call->target_count;
-         target++) {
+    for (size_t i = 0; i < call->target_count; i++) {
+        const Target *target = &call->targets[i];
         if (!is_hopeless(store, call, target))
             continue;
         bool is_silent = store->now_ms >= target->heard_ms + call->patience_ms;
@@ -375,7 +376,8 @@ static void send_due(Store *store, Call *call)
         seeds_search(store);
     }
     Buffer message = {0};
-    for (Target *target = call->targets; target < call->targets + call->target_count; target++) {
+    for (size_t i = 0; i < call->target_count; i++) {
+        Target *target = &call->targets[i];
         if (target->reply || store->now_ms < target->resend_ms)
             continue;
         if (message.length == 0) {

@@ -262,7 +262,8 @@ bool replica_end(Replica *self)
 bool replica_has_room(Replica *self)
 {
     Disk *disk = self->ledger.rows.disk;
-    if (!disk->is_full(disk))
+    self->was_full = disk->is_full(disk);
+    if (!self->was_full)
         return true;
     complain(self, "the store's disk is full", "this node takes nothing new until there is room");
     return false;

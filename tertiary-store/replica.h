@@ -32,6 +32,7 @@ typedef struct Replica {
     uint64_t cut;
     uint64_t cut_position;
 
+    bool was_full;  // When last asked to take something.
     Buffer failure; // Not empty while the disk is out of use.
     uint64_t retry_ms;
     uint64_t quiet_until_ms; // Keeps a lasting trouble from flooding the log.

@@ -184,6 +184,8 @@ static void summarise(const Store *self, ReplicaState state, Buffer *out)
         break;
     case REPLICA_COUNTING:
         buffer_append_string(out, "counts toward the store's majority");
+        if (self->replica->was_full)
+            buffer_append_string(out, ", but its disk is full");
         break;
     case REPLICA_SPARE:
         buffer_format(out, "not a member of the store ('flexm store add %s' makes it one)",

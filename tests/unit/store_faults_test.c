@@ -231,6 +231,8 @@ static void reads_and_deletes_on_a_full_disk(void **state)
     rig->nodes[1].disk->is_full = always_full;
     assert_int_equal(rig_put(rig, 1, "b", "2"), STORE_UNAVAILABLE);
     assert_contains(rig_text(rig), "n1 has a full disk");
+    StoreHealth health = store_health(rig->nodes[1].store);
+    assert_contains(health.summary, "its disk is full");
     assert_int_equal(rig_get(rig, 1, "a"), STORE_OK);
     assert_int_equal(rig_delete(rig, 1, "a"), STORE_OK);
     *rig->nodes[1].disk = roomy;
