@@ -34,9 +34,16 @@ COMPILE := $(COMPILER) $(LANGUAGE_FLAGS) $(if $(CI),-Werror) $(SANITIZE_$(VARIAN
 
 # The interpreter passes from one instruction to the next by sibling calls, which must not grow the
 # stack in any build. ThreadSanitizer's hook at each function's exit would prevent them.
-MACHINE_FLAGS := -O2 -foptimize-sibling-calls
+# Packing neighbouring fields into vector registers only slows its handlers.
+MACHINE_FLAGS := -O2 -foptimize-sibling-calls -fno-tree-slp-vectorize
 MACHINE_FLAGS_tsan := --param=tsan-instrument-func-entry-exit=0
 $(BUILD)/objects/node/machine/%.o: private FILE_FLAGS += $(MACHINE_FLAGS) $(MACHINE_FLAGS_$(VARIANT))
+
+# Many Intel processors decode a jump anew each time if it crosses a 32-byte boundary.
+ALIGN_JUMPS := -Wa,-mbranches-within-32B-boundaries
+$(BUILD)/objects/node/machine/interpreter.o: private FILE_FLAGS += -falign-functions=32 $(shell \
+	$(COMPILER) $(ALIGN_JUMPS) -S -xc /dev/null -o /dev/null 2>/dev/null && \
+	$(AS) --help 2>&1 | grep -q branches-within-32B && echo $(ALIGN_JUMPS))
 
 # As two shared libraries, gcc's sanitizers do not both write to the log that the tests read.
 LINK_FLAGS_asan := -static-libasan -static-libubsan

@@ -153,11 +153,26 @@ double variate_bounded_normal(uint64_t bits, double mean, double sd, double low,
     return normal_across_mean(&more, mean, sd, low, high);
 }
 
+// A model has few spreads, and the logarithm costs as much as the rest of a draw.
+static double log_variance_of(double spread)
+{
+    static _Thread_local struct {
+        double spread;
+        double variance;
+    } known[16];
+    size_t slot = (value_of_number(spread).bits * STREAM_STEP) >> 60;
+    if (known[slot].spread != spread) {
+        known[slot].spread = spread;
+        known[slot].variance = elementary_log1p(spread * spread);
+    }
+    return known[slot].variance;
+}
+
 double variate_lognormal(uint64_t bits, double mean, double sd)
 {
     double spread = sd / mean;
-    double variance = spread < 1e100 ? elementary_log1p(spread * spread)
-                                     : 2 * (elementary_log(sd) - elementary_log(mean));
+    double variance =
+        spread < 1e100 ? log_variance_of(spread) : 2 * (elementary_log(sd) - elementary_log(mean));
     return scaled_exp(mean, sqrt(variance) * standard_normal(bits) - variance / 2);
 }
 

@@ -207,7 +207,7 @@ static Claim *claim_new(Machine *machine, Resource *self, ClaimTerms terms)
     claim->units = terms.units;
     claim->since = machine->now;
     claim->entry = (QueueEntry){.rank = terms.priority, .sequence = self->arrivals++};
-    claim->is_plain = terms.units == 1 && terms.priority == 0 && !machine->host.trace &&
+    claim->is_plain = terms.units == 1 && !machine->host.trace &&
                       self->preemption == PREEMPT_NONE && !(terms.flags & CLAIM_IS_REQUESTED);
     if (terms.units > self->greatest_request) {
         self->greatest_request = terms.units;

@@ -41,9 +41,13 @@ static void mark_values(Marker *self, const Value *values, size_t count)
         mark_value(self, values[i]);
 }
 
+static void trace_pending(Marker *self);
+
+// Tracing each at once finds it in the cache, and keeps the stack short among a million.
 static void mark_process(void *context, Instance *process)
 {
     mark(context, process);
+    trace_pending(context);
 }
 
 static void mark_claim(void *context, Claim *claim)
@@ -205,6 +209,12 @@ static void trace(Marker *self, void *object)
     }
 }
 
+static void trace_pending(Marker *self)
+{
+    while (self->count)
+        trace(self, self->pending[--self->count]);
+}
+
 // Measures, and through them resources, last for the run; so do watchers that have not ended.
 static void mark_roots(Marker *self, Machine *machine)
 {
@@ -282,8 +292,7 @@ void collector_run(Machine *machine)
     Marker marker = {0};
     machine->spare_claims = NULL;
     mark_roots(&marker, machine);
-    while (marker.count)
-        trace(&marker, marker.pending[--marker.count]);
+    trace_pending(&marker);
     free((void *)marker.pending);
     sweep(machine);
     heap_set_threshold(&machine->heap);

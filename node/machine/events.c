@@ -5,7 +5,12 @@
 #include "node/machine/far_events.h"
 #include "node/machine/machine.h"
 
-enum { FIRST_RING_SIZE = 16, REFILL_EVENTS = NEAR_CAPACITY / 2, CACHE_LINE_BYTES = 64 };
+enum {
+    FIRST_RING_SIZE = 16,
+    KEPT_RING_SIZE = 1 << 16,
+    REFILL_EVENTS = NEAR_CAPACITY / 2,
+    CACHE_LINE_BYTES = 64
+};
 
 void events_initialise(Machine *machine)
 {
@@ -115,9 +120,21 @@ static void refill_near(EventList *self)
     self->soonest = &self->near[count];
 }
 
+// A burst of starts may have left the ring, which is now empty, very large.
+static void shrink_ring(Machine *machine)
+{
+    EventList *self = &machine->events;
+    Instance **ring = heap_allocate(machine, FIRST_RING_SIZE * sizeof(Instance *));
+    heap_free(machine, self->ring, (self->ring_mask + 1) * sizeof(Instance *));
+    self->ring = ring;
+    self->ring_mask = FIRST_RING_SIZE - 1;
+}
+
 double events_next_time(Machine *machine, double limit)
 {
     EventList *self = &machine->events;
+    if (self->ring_mask >= KEPT_RING_SIZE)
+        shrink_ring(machine);
     if (self->soonest == self->near && far_events_count(self->far) &&
         far_events_focus(machine, self->far, limit, REFILL_EVENTS))
         refill_near(self);

@@ -1,12 +1,14 @@
 #include "node/machine/heap.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "node/machine/machine.h"
 
 enum {
     FIRST_CHUNK_BYTES = 8 * 1024,
-    LARGEST_CHUNK_BYTES = 1024 * 1024,
+    LARGEST_CHUNK_BYTES = 16 << 20,
+    HUGE_PAGE_BYTES = 2 << 20,
     LEAST_THRESHOLD_BYTES = 512 * 1024,
     // Under stress, a heap this small is collected after every allocation.
     STRESSED_HEAP_BYTES = 256 * 1024,
@@ -102,6 +104,15 @@ static size_t grains(size_t bytes)
     return bytes ? (bytes + HEAP_GRAIN_BYTES - 1) / HEAP_GRAIN_BYTES : 1;
 }
 
+// A crowd of processes is visited in no order, and would miss the address cache at each one.
+static void advise_huge_pages(char *start, size_t bytes)
+{
+    size_t skipped = -(uintptr_t)start % HUGE_PAGE_BYTES;
+    if (bytes >= skipped + HUGE_PAGE_BYTES)
+        madvise(start + skipped, (bytes - skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES,
+                MADV_HUGEPAGE);
+}
+
 static void *cut_from_chunk(Machine *machine, size_t bytes)
 {
     Heap *heap = &machine->heap;
@@ -110,6 +121,7 @@ static void *cut_from_chunk(Machine *machine, size_t bytes)
         chunk = chunk < LARGEST_CHUNK_BYTES ? chunk : LARGEST_CHUNK_BYTES;
         heap->unused = take_from_system(machine, NULL, chunk);
         heap->unused_bytes = chunk;
+        advise_huge_pages(heap->unused, chunk);
     }
     void *block = heap->unused;
     heap->unused += bytes;

@@ -22,7 +22,7 @@
     X(if_greater_or_equal_constant) X(range_next) X(each_start) X(each_next) X(get_index) \
     X(set_index) X(get_attribute) X(set_attribute) X(call) X(call_builtin) X(return) X(finish) \
     X(now) X(hold) X(check_turn) X(acquire) X(serve) X(release) X(exponential) X(tally) X(count) \
-    X(track)
+    X(track) X(acquire_with)
 
 // X(first, second) fuses a step with a handler from either list, and is called first_second.
 #define FUSIONS(X) \
@@ -40,6 +40,8 @@
     X(set_global, range_next) X(add, set_global) X(add, set_global_range_next) \
     X(multiply_constant, add_set_global_range_next) X(add_constant, set_global) \
     X(get_global, add_constant_set_global) X(add_constant, loop) X(set_global, loop) \
+    X(constant, acquire_with) X(constant, constant_acquire_with) \
+    X(get_global, start_loop) X(get_global, start_range_next) \
     X(get_global, get_index) X(get_global, get_attribute) X(constant, mod)
 
 // What may follow a `start`.
@@ -72,11 +74,11 @@ _Static_assert(HANDLER_COUNT <= UINT8_MAX, "a handler's number must fit in its i
 STEPS(X)
 X(start)
 #undef X
-#define X(first, second) DEFINE_HANDLER(first##_##second, first, handle_##second)
-FUSIONS(X)
-#undef X
 #define X(second) DEFINE_HANDLER(start_##second, start, handle_##second)
 STARTS(X)
+#undef X
+#define X(first, second) DEFINE_HANDLER(first##_##second, first, handle_##second)
+FUSIONS(X)
 #undef X
 
 #pragma GCC diagnostic push
@@ -128,14 +130,17 @@ ALWAYS_INLINE void dispatch(Machine *machine, Instruction *in, Value *registers)
     return HANDLERS[in->handler](machine, in, registers);
 }
 
-// An executor that stops the process, or changes how it must be run, takes the fuel away.
+// An executor that changes how the process must be run takes the fuel away.
 static __attribute__((noinline)) void in_full(Machine *machine, Instruction *in, Value *registers)
 {
     Instance *process = machine->current;
     save_thread(process, in + 1, registers);
     EXECUTORS[in->handler](machine, in, registers);
-    if (machine->fuel > 0)
-        return dispatch(machine, process->thread.next, process->thread.registers);
+    if (machine->fuel <= 0)
+        return;
+    if (process->state != STATE_ACTIVE)
+        return switch_process(machine);
+    return dispatch(machine, process->thread.next, process->thread.registers);
 }
 
 void interpreter_run(Machine *machine)
@@ -146,11 +151,12 @@ void interpreter_run(Machine *machine)
 
 void interpreter_run_plainly(Machine *machine)
 {
-    Thread *thread = &machine->current->thread;
+    Instance *process = machine->current;
+    Thread *thread = &process->thread;
     do {
         Instruction *in = thread->next++;
         EXECUTORS[in->handler](machine, in, thread->registers);
-    } while (machine->fuel > 0);
+    } while (machine->fuel > 0 && process->state == STATE_ACTIVE);
 }
 
 static bool is_start(const Code *code, uint32_t index)

@@ -1,12 +1,30 @@
 // A resource's line, ordered by priority and then by arrival.
 #include "node/machine/resource.h"
 
+enum { NEAR_FRONT = 24 };
+
+// The claim must belong before the last. The urgent are few, so their place is soon found.
+static bool insert_near_front(Line *self, Claim *claim)
+{
+    Claim *behind = self->first;
+    for (size_t passed = 0; queue_entry_precedes(&behind->entry, &claim->entry); passed++) {
+        if (passed == NEAR_FRONT)
+            return false;
+        behind = behind->behind;
+    }
+    claim->behind = behind;
+    claim->ahead = behind->ahead;
+    *(claim->ahead ? &claim->ahead->behind : &self->first) = claim;
+    behind->ahead = claim;
+    return true;
+}
+
 void line_add(Machine *machine, Line *self, Claim *claim)
 {
     self->unplain_count += !claim->is_plain;
     if (!self->last || queue_entry_precedes(&self->last->entry, &claim->entry))
         line_append(self, claim);
-    else
+    else if (!insert_near_front(self, claim))
         queue_add(machine, &self->others, &claim->entry);
 }
 

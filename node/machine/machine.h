@@ -2,8 +2,7 @@
 //
 // The interpreter burns a unit of fuel for each event, call and turn of a loop, and stops at a
 // checkpoint when there is none. Whatever needs attention between instructions (a collection, stale
-// watchers, a process that has begun to wait) gets it by taking the fuel away, so the fast paths
-// test one number for all of them.
+// watchers, a pause) gets it by taking the fuel away, so the fast paths test one number for all.
 #pragma once
 
 #include <setjmp.h>

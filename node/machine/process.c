@@ -167,7 +167,6 @@ void process_suspend(Machine *machine, ProcessState state, double patience)
     }
     if (self->care & CARE_WATCHED)
         announce_variables(machine, self);
-    machine_alert(machine);
 }
 
 void process_wait(Machine *machine, Native *ticket, double patience)
@@ -298,8 +297,6 @@ void process_end(Machine *machine, Instance *self, Value result)
 
     if (self == machine->main)
         clock_main_ended(machine);
-    if (self == machine->current)
-        machine_alert(machine);
     if (self->object.flags & INSTANCE_IS_UNSEEN)
         process_recycle(self, frame_closure(instance_variables(self)));
 }

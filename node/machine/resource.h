@@ -1,6 +1,6 @@
 // Resources, their lines, and the claims that processes have on them.
 //
-// The interpreter handles the commonest case itself: a plain claim (one unit, no priority) on a
+// The interpreter handles the commonest case itself: a plain claim (for one unit) on a
 // plain resource. It shares the inline steps below, so both ways give the same bits.
 #pragma once
 
@@ -38,7 +38,7 @@ typedef struct Claim {
     Vector *servers; // Only when tracing.
 } Claim;
 
-// Most claims belong at the back, and go in a list. The others go in a heap.
+// Most claims belong at the back or near the front, and go in a list. The others go in a heap.
 typedef struct {
     Claim *first;
     Claim *last;

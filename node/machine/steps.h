@@ -24,7 +24,7 @@ typedef void Handler(Machine *machine, Instruction *in, Value *registers);
 #define NEXT() return then(machine, in + 1, registers)
 
 ALWAYS_INLINE void dispatch(Machine *machine, Instruction *in, Value *registers);
-static void in_full(Machine *machine, Instruction *in, Value *registers);
+static __attribute__((noinline)) void in_full(Machine *machine, Instruction *in, Value *registers);
 
 ALWAYS_INLINE void save_thread(Instance *process, Instruction *next, Value *registers)
 {
@@ -38,4 +38,31 @@ ALWAYS_INLINE void spend_and_go(Machine *machine, Instruction *next, Value *regi
     if (LIKELY(--machine->fuel > 0))
         return dispatch(machine, next, registers);
     save_thread(machine->current, next, registers);
+}
+
+// The current process has stopped. Anything unusual is left for the checkpoint.
+ALWAYS_INLINE void switch_process(Machine *machine)
+{
+    EventList *events = &machine->events;
+    Instance *next = NULL;
+    if (UNLIKELY(machine->fuel <= 1))
+        return;
+    if (events->head != events->tail) {
+        next = events->ring[events->head & events->ring_mask];
+        if (UNLIKELY(!next || next->care))
+            return;
+        events->head++;
+    } else {
+        Event *event = events->soonest;
+        next = event->process;
+        if (UNLIKELY(event->time >= machine->clock.next_stop || event[-1].time <= event->time ||
+                     next->care))
+            return;
+        machine->now = event->time;
+        events->soonest = event - 1;
+    }
+    machine->fuel--;
+    machine->current = next;
+    next->state = STATE_ACTIVE;
+    return dispatch(machine, next->thread.next, next->thread.registers);
 }

@@ -7,33 +7,6 @@
 #include "node/machine/resource.h"
 #include "node/machine/steps.h"
 
-// The current process has stopped. Anything unusual is left for the checkpoint.
-ALWAYS_INLINE void switch_process(Machine *machine)
-{
-    EventList *events = &machine->events;
-    Instance *next = NULL;
-    if (UNLIKELY(machine->fuel <= 1))
-        return;
-    if (events->head != events->tail) {
-        next = events->ring[events->head & events->ring_mask];
-        if (UNLIKELY(!next || next->care))
-            return;
-        events->head++;
-    } else {
-        Event *event = events->soonest;
-        next = event->process;
-        if (UNLIKELY(event->time >= machine->clock.next_stop || event[-1].time <= event->time ||
-                     next->care))
-            return;
-        machine->now = event->time;
-        events->soonest = event - 1;
-    }
-    machine->fuel--;
-    machine->current = next;
-    next->state = STATE_ACTIVE;
-    return dispatch(machine, next->thread.next, next->thread.registers);
-}
-
 static __attribute__((noinline)) void hold_elsewhere(Machine *machine, double time)
 {
     events_schedule(machine, machine->current, time);
@@ -113,16 +86,19 @@ ALWAYS_INLINE Claim *take_spare_claim(Machine *machine, Instruction *in, Value *
 }
 
 ALWAYS_INLINE void wait_in_line(Machine *machine, Instruction *in, Value *registers,
-                                Resource *resource)
+                                Resource *resource, double priority)
 {
     Instance *process = machine->current;
+    const Claim *last = resource->line.last;
     double waiting = resource->waiting.value + 1;
     REQUIRE(!process->care && waiting <= resource->limit &&
+            (!last || last->entry.rank <= priority) &&
             stays_quiet(resource, &resource->waiting, waiting));
     Claim *claim = take_spare_claim(machine, in, registers, resource, CLAIM_IN_LINE);
     claim->since = machine->now;
+    claim->entry.rank = priority;
     claim->entry.sequence = resource->arrivals++;
-    resource->line_formed = resource->line.last ? resource->line_formed : machine->now;
+    resource->line_formed = last ? resource->line_formed : machine->now;
     line_append(&resource->line, claim);
     resource_count_waiting(resource, waiting, machine->now);
     save_thread(process, in + 1, registers);
@@ -131,18 +107,32 @@ ALWAYS_INLINE void wait_in_line(Machine *machine, Instruction *in, Value *regist
 }
 
 // A plain resource has a line only while it is full.
-STEP(acquire)
+ALWAYS_INLINE void acquire(Machine *machine, Instruction *in, Value *registers, Handler *then,
+                           double priority)
 {
     Resource *resource = value_as(registers[in->b], OBJECT_RESOURCE);
     REQUIRE(resource && resource->is_plain && machine->spare_claims);
     double busy = resource->busy.value + 1;
     if (busy > resource->capacity)
-        return wait_in_line(machine, in, registers, resource);
+        return wait_in_line(machine, in, registers, resource, priority);
     REQUIRE(stays_quiet(resource, &resource->busy, busy));
     take_spare_claim(machine, in, registers, resource, CLAIM_HELD);
     resource_count_busy(resource, busy, machine->now);
     resource->wait.sketch.zeros++;
     NEXT();
+}
+
+STEP(acquire)
+{
+    return acquire(machine, in, registers, then, 0);
+}
+
+STEP(acquire_with)
+{
+    const Value *options = &registers[in->b + 1];
+    REQUIRE(value_is_number(options[0]) && value_is_absent(options[1]) &&
+            value_is_absent(options[2]));
+    return acquire(machine, in, registers, then, options[0].number);
 }
 
 // Passes a unit straight to the head of the line. Gives false, with nothing changed, if it cannot.
@@ -196,27 +186,26 @@ STEP(start)
     const Value *frame = registers + in->frame;
     Closure *closure = value_as(frame[FRAME_PROCEDURE], OBJECT_CLOSURE);
     REQUIRE(closure && closure->spare && closure->arity == in->b);
-    const Code *code = closure->code;
     Extras *extras = parent->extras;
+    REQUIRE(extras && extras->recent.name_hash == closure->code->name_hash && !extras->link);
+    REQUIRE(!closure->code->has_binding && !events_ring_is_full(&machine->events));
     Measure *census = closure->census;
-    REQUIRE(!code->has_binding && extras && extras->recent.name_hash == code->name_hash &&
-            !extras->link && census && !census->object.watched &&
-            !events_ring_is_full(&machine->events));
+    REQUIRE(census && !census->object.watched);
+    census->started++;
+    census->alive++;
 
     Instance *child = closure->spare;
     closure->spare = child->next_spare;
+    child->thread.order = parent->thread.order;
+    child->stream = stream_of_key(stream_next(&extras->recent.keys));
+    child->event_ticket = events_push_due(&machine->events, child);
     Value *variables = instance_variables(child);
-    for (size_t i = 0; i < code->attribute_count; i++)
-        variables[i] = i < in->b ? frame[i] : VALUE_NONE;
     variables[FRAME_RETURN] = value_of_address(&instance_exit[1]);
     save_thread(child, closure->entry, variables);
-    child->thread.order = parent->thread.order;
     child->depth = 0;
-    child->stream = stream_of_key(stream_next(&extras->recent.keys));
     child->state = STATE_STARTING;
-    child->event_ticket = events_push_due(&machine->events, child);
-    census->started++;
-    census->alive++;
+    for (size_t i = closure->code->attribute_count; i-- > 0;)
+        variables[i] = i < in->b ? frame[i] : VALUE_NONE;
     return then(machine, in + 2, registers);
 }
 

@@ -194,7 +194,8 @@ ALWAYS_INLINE bool hint_holds(const Record *record, const Instruction *in)
            value_same(record->fields[in->c].key, in->constant);
 }
 
-static void get_instance_attribute(Machine *machine, Instruction *in, Value *registers)
+static __attribute__((noinline)) void get_instance_attribute(Machine *machine, Instruction *in,
+                                                             Value *registers)
 {
     Instance *instance = value_as(registers[in->b], OBJECT_INSTANCE);
     REQUIRE(instance);
@@ -254,10 +255,10 @@ STEP(call_builtin)
     save_thread(machine->current, in + 1, registers);
     machine->builtin = builtin;
     Value result = builtin->function(machine, &registers[in->b]);
-    if (LIKELY(machine->fuel > 0)) {
+    if (UNLIKELY(machine->current->state != STATE_ACTIVE))
+        return switch_process(machine);
+    if (LIKELY(machine->current->thread.next == in + 1))
         registers[in->a] = result;
+    if (LIKELY(machine->fuel > 0))
         NEXT();
-    }
-    if (machine->current->state == STATE_ACTIVE && machine->current->thread.next == in + 1)
-        registers[in->a] = result;
 }
