@@ -21,6 +21,7 @@ enum {
     SPAWN_RETRY_MS = 1000,
     // A turn lasts a fraction of a second. A process that is silent for this long is stuck.
     SILENCE_LIMIT_MS = 120000,
+    FROZEN_MS = 10000, // The daemon attends to its crew far more often than this.
     REPORT_LIMIT_BYTES = 4 * 1024 * 1024,
     READ_BYTES = 64 * 1024,
 };
@@ -44,6 +45,7 @@ typedef struct {
 struct Crew {
     Worker *workers;
     unsigned size;
+    uint64_t attended_ms;
     uint64_t crash_count;
 };
 
@@ -321,7 +323,12 @@ static void check_quiet_worker(Crew *self, unsigned index, Scheduler *scheduler)
 
 void crew_attend(Crew *self, const zmq_pollitem_t *items, Scheduler *scheduler)
 {
+    uint64_t now_ms = clock_now_ms();
+    bool was_frozen = now_ms - self->attended_ms >= FROZEN_MS;
+    self->attended_ms = now_ms;
     for (unsigned i = 0; i < self->size; i++) {
+        if (was_frozen) // Its silence meanwhile is no fault of the worker's.
+            self->workers[i].active_ms = now_ms;
         if (items[i].revents && self->workers[i].process)
             converse(self, i, scheduler);
         else

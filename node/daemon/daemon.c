@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <signal.h>
 #include <sodium.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@
 enum {
     TEND_INTERVAL_MS = 500,  // For peers' refusals, which raise no alarm.
     ARRIVALS_PER_TURN = 256, // So that a flood cannot keep the loop from its workers and timers.
+    TRIM_INTERVAL_MS = 2000,
     DEFAULT_MEMORY_PERCENT = 75,
 };
 
@@ -201,6 +203,15 @@ static void handle_events(Daemon *self, const zmq_pollitem_t *items)
     store_advance(self->store, now_ms);
 }
 
+// The allocator would otherwise keep, for as long as the node runs, what its largest job needed.
+static void return_free_memory(Daemon *self)
+{
+    if (clock_now_ms() < self->trim_at_ms)
+        return;
+    malloc_trim(0);
+    self->trim_at_ms = clock_now_ms() + TRIM_INTERVAL_MS;
+}
+
 Status daemon_run(Daemon *self)
 {
     zmq_pollitem_t *items = NULL;
@@ -210,6 +221,7 @@ Status daemon_run(Daemon *self)
         items = memory_reserve(items, &capacity, needed, sizeof *items);
         wait_for_events(self, items);
         handle_events(self, items);
+        return_free_memory(self);
     }
     free(items);
     // Its farewells may still be on their way out.

@@ -32,6 +32,7 @@ struct Daemon {
     Scheduler *scheduler;
 
     uint64_t tend_links_at_ms;
+    uint64_t trim_at_ms;
     uint64_t sent_count;
     uint64_t unsent_count;
     bool is_leaving;

@@ -26,8 +26,9 @@ def test_a_detached_job_is_listed_attached_to_and_deleted(make_cluster, short_jo
 
     cluster.run("jobs", "delete", job)
     assert cluster.jobs() == {}
-    for command in (["attach"], ["cancel"], ["jobs", "delete"]):
-        assert job in cluster.run(*command, job, status=3).stderr
+    for command in ("attach", "cancel"):
+        assert job in cluster.run(command, job, status=3).stderr
+    assert "no job" in cluster.run("jobs", "delete", "unknown", status=3).stderr
 
 
 def test_an_endless_job_starves_no_other_and_ends_when_cancelled(make_cluster, models, short_job):
@@ -68,13 +69,28 @@ def test_a_client_that_vanishes_leaves_its_job_running(make_cluster, long_job):
     assert cluster.run("attach", job, "--format=csv").stdout == long_job.output
 
 
-def test_a_node_bounds_the_memory_of_its_machines(make_cluster, models, short_job):
+def make_small_node(make_cluster):
     cluster = make_cluster(size=1, workers=2, start=False)
     cluster.edit("workers: 2", "workers: 2, memory: 100M")
     cluster.start()
     cluster.wait()
+    return cluster
+
+
+def test_machines_that_do_not_fit_together_take_turns(make_cluster, tmp_path):
+    cluster = make_small_node(make_cluster)
+    model = tmp_path / "model.flex"
+    model.write_text("kept <- vector(8_000_000, 0)\nwhile true do hold 1\n")
+    cluster.detach(model, "--reps=2")
+    cluster.wait_for_log("n1", "for want of memory")
+    wait_until(lambda: 60 < cluster.status()["n1"]["memory_bytes"] / 2**20 < 100, "one is left")
+
+
+def test_a_hungry_model_fails_only_its_own_job(make_cluster, models, short_job):
+    cluster = make_small_node(make_cluster)
     bystander = cluster.detach(models / "endless.flex")
-    assert "memory" in cluster.run("run", models / "hungry.flex", "--reps=4", status=1).stderr
+    errors = cluster.run("run", models / "hungry.flex", status=1).stderr
+    assert "more than the 100 MiB that node n1 allows" in errors
     assert cluster.jobs()[bystander]["state"] == "running"
     assert cluster.run("run", *short_job.arguments).stdout == short_job.output
     assert cluster.total("worker_crashes") == 0

@@ -1,6 +1,8 @@
 """Who gets in, what they may do, and what becomes of messages that make no sense."""
 
+import os
 import random
+from pathlib import Path
 
 import pytest
 import zmq
@@ -73,6 +75,15 @@ def test_a_job_is_its_submitters_alone(make_cluster, models):
         done = cluster.run(*command, job, "--key", cluster.key_file("bo"), status=3)
         assert "admin" in done.stderr and done.stdout == ""
     assert cluster.jobs()[job]["state"] == "running"
+
+
+def test_a_worker_holds_nothing_of_its_nodes(make_cluster, models):
+    cluster = make_cluster(size=1)
+    cluster.detach(models / "endless.flex")
+    wait_until(lambda: cluster.status()["n1"]["memory_bytes"], "a machine has run")
+    (worker,) = cluster.workers("n1")
+    opened = {int(path.name): os.readlink(path) for path in Path(f"/proc/{worker}/fd").iterdir()}
+    assert sorted(opened) == [0, 1, 2, 3, 4], opened  # The last two are its socket and its gauge.
 
 
 def test_each_key_keeps_to_its_role(make_cluster, dial):

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import random
 import signal
 import subprocess
 import time
@@ -55,6 +56,9 @@ class Cluster:
         self.first_port = free_ports(size + 1)  # One is spare, for a node to be added.
         self.nodes: dict[str, subprocess.Popen[bytes]] = {}
         self.others: list[subprocess.Popen[str]] = []
+        # With a processor for every node, a job could be over before a test's fault fell.
+        allowed = sorted(os.sched_getaffinity(0))
+        self.processors = random.Random(self.first_port).sample(allowed, min(2, len(allowed)))
         flags = {"topology": topology, "nodes": size, "port": self.first_port, "workers": workers}
         arguments = [f"--{flag}={value}" for flag, value in flags.items()]
         subprocess.run([flexm, "init", folder, *arguments], check=True, capture_output=True)
@@ -113,6 +117,7 @@ class Cluster:
                 self.nodes[name] = subprocess.Popen(
                     [*command, f"--ready-fd={theirs}"], stdout=log, stderr=log, pass_fds=[theirs]
                 )
+            os.sched_setaffinity(self.nodes[name].pid, self.processors)
             os.close(theirs)
             waiting.append((name, ours))
         for name, ours in waiting:

@@ -5,6 +5,8 @@
 #include <stdint.h>
 
 #include <cmocka.h>
+#include <dlfcn.h>
+#include <netdb.h>
 #include <netinet/in.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -18,6 +20,20 @@
 #include "proto/packing.h"
 
 enum { PATIENCE_MS = 20000 };
+
+static const char MOVING_HOST[] = "moving.test";
+static const char *_Atomic moving_host_address;
+
+// Stands in for the name server, for that one name.
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
+int getaddrinfo(const char *host, const char *port, const struct addrinfo *hints,
+                struct addrinfo **found)
+{
+    if (strcmp(host, MOVING_HOST) == 0 && !(hints->ai_flags & AI_NUMERICHOST))
+        host = moving_host_address;
+    __typeof__(getaddrinfo) *real = dlsym(RTLD_NEXT, "getaddrinfo");
+    return host ? real(host, port, hints, found) : EAI_NONAME;
+}
 
 typedef struct {
     Address address;
@@ -200,6 +216,25 @@ static void a_link_finds_a_restarted_node(void **state)
     assert_true(link_failure_count(rig->link) > 0);
 }
 
+static void a_link_follows_a_host_name_to_its_new_address(void **state)
+{
+    static const char *const ADDRESSES[] = {"127.0.0.2", "127.0.0.3"};
+    Rig *rig = *state;
+    memcpy(rig->address.host, MOVING_HOST, sizeof MOVING_HOST);
+    start_client(rig, "county", &rig->node_keys.public);
+    link_send(rig->link, (Message){.channel = CHANNEL_JOBS});
+    while (link_is_looking_up(rig->link))
+        link_receive(rig->link, &(Message){0});
+    assert_non_null(strstr(link_trouble_text(rig->link), "cannot be looked up"));
+
+    for (size_t i = 0; i < COUNT_OF(ADDRESSES); i++) {
+        stop_node(rig);
+        moving_host_address = ADDRESSES[i];
+        start_node(rig);
+        assert_true(is_echoed(rig, CHANNEL_JOBS));
+    }
+}
+
 static void a_port_in_use_is_named(void **state)
 {
     Rig *rig = *state;
@@ -264,6 +299,7 @@ int main(void)
         WITH_RIG(another_cluster_is_refused_by_name),
         WITH_RIG(a_node_with_another_key_is_not_trusted),
         WITH_RIG(a_link_finds_a_restarted_node),
+        WITH_RIG(a_link_follows_a_host_name_to_its_new_address),
         WITH_RIG(a_port_in_use_is_named),
         WITH_RIG(a_node_that_reads_nothing_costs_bounded_memory),
         cmocka_unit_test(other_versions_are_foreign),
