@@ -69,14 +69,28 @@ def test_a_restarted_cluster_goes_on_from_its_stored_results(any_cluster, long_j
     assert 0 < cluster.total("tasks_run") < long_job.tasks
 
 
-def test_sigterm_hands_work_back(any_cluster, long_job):
+def test_stopping_the_owner_and_another_node_loses_nothing(any_cluster, long_job):
     cluster = any_cluster
     client = start_job(cluster, long_job)
-    cluster.stop(cluster.names[-1])
-    assert cluster.total("leases_lapsed") == 0
-    cluster.stop("n1")
+    cluster.stop("n1", cluster.names[-1])
     assert cluster.finish(client).stdout == long_job.output
     assert cluster.total("takeovers") >= 1
+
+
+def test_sigterm_hands_a_task_back_where_a_kill_lets_its_lease_lapse(make_cluster, models):
+    cluster = make_cluster(size=6, start=False)
+    cluster.edit("store: true, workers: 1", "store: true, workers: 0")
+    cluster.start()
+    cluster.wait()
+    cluster.detach(models / "endless.flex")
+
+    def find_busy_node():
+        return next((name for name, node in cluster.status().items() if node.get("busy")), None)
+
+    for end, lapsed in [(cluster.stop, 0), (cluster.kill, 1)]:
+        end(wait_until(find_busy_node, "the task runs"))
+        wait_until(find_busy_node, "the task runs elsewhere")
+        assert cluster.total("leases_lapsed") == lapsed
 
 
 def test_a_waiting_client_outlasts_a_restart_of_every_node(make_cluster, long_job):
