@@ -8,6 +8,7 @@
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "common/clock.h"
@@ -19,15 +20,26 @@
 enum {
     IDLE_LIMIT_MS = 3000,
     SPAWN_RETRY_MS = 1000,
-    // A turn lasts a fraction of a second. A process that is silent for this long is stuck.
-    SILENCE_LIMIT_MS = 120000,
-    FROZEN_MS = 10000, // The daemon attends to its crew far more often than this.
+    // One step, such as reading a large table, may rightly take minutes on a loaded host. So a
+    // silent process is judged by its processor time: it is stuck if it uses none, or far too much.
+    CHECK_INTERVAL_MS = 1000,
+    STALLED_CHECK_LIMIT = 8,
+    TURN_PROCESSOR_LIMIT_S = 600,
     REPORT_LIMIT_BYTES = 4 * 1024 * 1024,
     READ_BYTES = 64 * 1024,
 };
 
+// The watch on a turn that is overdue.
 typedef struct {
-    pid_t process; // 0 if there is none, and then neither is there a socket or a gauge.
+    unsigned checks;
+    unsigned stalled_checks; // In a row.
+    struct timespec first;   // The process's processor time at the first check, and at the last.
+    struct timespec last;
+} Vigil;
+
+typedef struct {
+    pid_t predecessor; // Dismissed but not yet waited for, or 0.
+    pid_t process;     // 0 if there is none, and then neither is there a socket or a gauge.
     int socket;
     RunnerGauge *gauge;
     Buffer outgoing;
@@ -39,13 +51,12 @@ typedef struct {
     bool is_in_turn;
     uint64_t first_task; // Of the turn.
     uint64_t active_ms;
-    uint64_t spawn_at_ms;
+    Vigil vigil;
 } Worker;
 
 struct Crew {
     Worker *workers;
     unsigned size;
-    uint64_t attended_ms;
     uint64_t crash_count;
 };
 
@@ -57,30 +68,41 @@ Crew *crew_new(unsigned size)
     return self;
 }
 
-// Gives the process's wait status.
-static int dismiss(Worker *worker)
+static int wait_for(pid_t process)
 {
     int status = 0;
-    if (worker->process) {
-        kill(worker->process, SIGKILL);
-        while (waitpid(worker->process, &status, 0) < 0 && errno == EINTR)
-            continue;
+    while (waitpid(process, &status, 0) < 0 && errno == EINTR)
+        continue;
+    return status;
+}
+
+// Gives the killed process to be waited for, or 0.
+static pid_t dismiss(Worker *worker)
+{
+    pid_t process = worker->process;
+    if (process) {
+        kill(process, SIGKILL);
         close(worker->socket);
         munmap(worker->gauge, sizeof *worker->gauge);
     }
     buffer_release(&worker->outgoing);
     buffer_release(&worker->incoming);
     free(worker->plans);
-    *worker = (Worker){0};
-    return status;
+    *worker = (Worker){.predecessor = worker->predecessor};
+    return process;
 }
 
 void crew_destroy(Crew *self)
 {
     if (!self)
         return;
-    for (unsigned i = 0; i < self->size; i++)
-        dismiss(&self->workers[i]);
+    for (unsigned i = 0; i < self->size; i++) {
+        const pid_t processes[] = {dismiss(&self->workers[i]), self->workers[i].predecessor};
+        for (size_t j = 0; j < COUNT_OF(processes); j++) {
+            if (processes[j])
+                wait_for(processes[j]);
+        }
+    }
     free(self->workers);
     free(self);
 }
@@ -119,19 +141,18 @@ static bool hire_with(Worker *worker, const int sockets[2], int gauge_file)
     worker->process = process;
     worker->socket = sockets[0];
     worker->gauge = gauge;
-    worker->active_ms = clock_now_ms();
     return true;
 }
 
 // A host that is short of processes is no fault of the task's, so the turn just waits.
 static void hire(Worker *worker)
 {
+    worker->active_ms = clock_now_ms();
     int sockets[2] = {-1, -1};
     int gauge_file = memfd_create("flexm-gauge", MFD_CLOEXEC);
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0 ||
         !hire_with(worker, sockets, gauge_file)) {
         log_sparingly(LOG_ERROR, "cannot start a worker process: %s", strerror(errno));
-        worker->spawn_at_ms = clock_now_ms() + SPAWN_RETRY_MS;
         if (sockets[0] >= 0)
             close(sockets[0]);
     }
@@ -200,6 +221,7 @@ void crew_start_turn(Crew *self, unsigned index, const Turn *turn)
     buffer_append(&worker->outgoing, input.contents.data, order.input_bytes);
     worker->is_in_turn = true;
     worker->first_task = turn->task;
+    worker->vigil = (Vigil){0};
     worker->active_ms = clock_now_ms();
     if (worker->process)
         worker->gauge->task = turn->task;
@@ -282,7 +304,7 @@ static void note_crash(Crew *self, unsigned index, Scheduler *scheduler)
 {
     Worker *worker = &self->workers[index];
     uint64_t task = worker->gauge->task;
-    int status = dismiss(worker);
+    int status = wait_for(dismiss(worker)); // It has closed its socket, so it is all but gone.
     self->crash_count++;
     if (WIFSIGNALED(status))
         log_event(LOG_ERROR, "worker %u crashed: %s", index + 1, strsignal(WTERMSIG(status)));
@@ -305,34 +327,50 @@ static void converse(Crew *self, unsigned index, Scheduler *scheduler)
     }
 }
 
-static void check_quiet_worker(Crew *self, unsigned index, Scheduler *scheduler)
+static bool is_stuck(Worker *worker)
 {
-    Worker *worker = &self->workers[index];
-    uint64_t now_ms = clock_now_ms();
+    clockid_t clock;
+    struct timespec used;
+    if (clock_getcpuclockid(worker->process, &clock) != 0 || clock_gettime(clock, &used) != 0)
+        return false;
+    Vigil *vigil = &worker->vigil;
+    if (vigil->checks++ == 0)
+        vigil->first = used;
+    bool has_run = used.tv_sec != vigil->last.tv_sec || used.tv_nsec != vigil->last.tv_nsec;
+    vigil->stalled_checks = has_run ? 0 : vigil->stalled_checks + 1;
+    vigil->last = used;
+    return vigil->stalled_checks == STALLED_CHECK_LIMIT ||
+           used.tv_sec - vigil->first.tv_sec >= TURN_PROCESSOR_LIMIT_S;
+}
+
+// A large process can take seconds to die, so the daemon never waits for one that it has killed.
+static void check_quiet_worker(Worker *worker, unsigned index, uint64_t now_ms)
+{
+    if (worker->predecessor && waitpid(worker->predecessor, NULL, WNOHANG) != 0)
+        worker->predecessor = 0;
     uint64_t quiet_ms = now_ms - worker->active_ms;
     if (!worker->process) {
-        if (worker->is_in_turn && now_ms >= worker->spawn_at_ms)
+        if (worker->is_in_turn && quiet_ms >= SPAWN_RETRY_MS)
             hire(worker);
-    } else if (worker->is_in_turn && quiet_ms >= SILENCE_LIMIT_MS) {
-        log_event(LOG_ERROR, "worker %u is stuck, and is being ended", index + 1);
-        note_crash(self, index, scheduler);
-    } else if (!worker->is_in_turn && worker->plan_count == 0 && quiet_ms >= IDLE_LIMIT_MS) {
-        dismiss(worker);
+    } else if (!worker->is_in_turn) {
+        if (worker->plan_count == 0 && quiet_ms >= IDLE_LIMIT_MS && !worker->predecessor)
+            worker->predecessor = dismiss(worker);
+    } else if (quiet_ms >= CHECK_INTERVAL_MS) {
+        worker->active_ms = now_ms;
+        if (is_stuck(worker)) {
+            log_event(LOG_ERROR, "worker %u is stuck, and is being ended", index + 1);
+            kill(worker->process, SIGKILL);
+        }
     }
 }
 
 void crew_attend(Crew *self, const zmq_pollitem_t *items, Scheduler *scheduler)
 {
-    uint64_t now_ms = clock_now_ms();
-    bool was_frozen = now_ms - self->attended_ms >= FROZEN_MS;
-    self->attended_ms = now_ms;
     for (unsigned i = 0; i < self->size; i++) {
-        if (was_frozen) // Its silence meanwhile is no fault of the worker's.
-            self->workers[i].active_ms = now_ms;
         if (items[i].revents && self->workers[i].process)
             converse(self, i, scheduler);
         else
-            check_quiet_worker(self, i, scheduler);
+            check_quiet_worker(&self->workers[i], i, clock_now_ms());
     }
 }
 

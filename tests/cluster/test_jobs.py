@@ -123,6 +123,14 @@ def test_a_task_that_keeps_crashing_fails_only_its_job(make_cluster, short_job, 
     assert cluster.run("run", *short_job.arguments).stdout == short_job.output
 
 
+def test_a_stopped_worker_is_replaced(make_cluster, models, short_job):
+    cluster = make_cluster(size=1)
+    cluster.detach(models / "endless.flex")
+    os.kill(wait_until(lambda: cluster.workers("n1"), "a worker runs")[0], signal.SIGSTOP)
+    assert cluster.run("run", *short_job.arguments).stdout == short_job.output
+    assert "is stuck" in cluster.log("n1")
+
+
 def test_one_crash_costs_nothing(make_cluster, long_job):
     cluster = make_cluster()
     client = cluster.spawn("run", *long_job.arguments)
