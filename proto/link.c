@@ -8,6 +8,16 @@
 #include "common/clock.h"
 #include "common/memory.h"
 
+// ThreadSanitizer cannot see inside ZeroMQ, whose queue orders a message's sending and its release.
+#ifdef __SANITIZE_THREAD__
+#include <sanitizer/tsan_interface.h>
+#define NOTE_HANDED_OVER(parcel) __tsan_release(parcel)
+#define NOTE_TAKEN_OVER(parcel) __tsan_acquire(parcel)
+#else
+#define NOTE_HANDED_OVER(parcel)
+#define NOTE_TAKEN_OVER(parcel)
+#endif
+
 enum {
     REDIAL_MS = 250,
     REFUSED_REDIAL_MS = 1000,
@@ -62,6 +72,7 @@ static void parcel_destroy(void *data, void *argument)
 {
     (void)data;
     Parcel *parcel = argument;
+    NOTE_TAKEN_OVER(parcel);
     backlog_reduce(parcel->backlog, parcel->frame.length);
     buffer_release(&parcel->frame);
     free(parcel);
@@ -76,6 +87,7 @@ static bool post(Link *self, Parcel *parcel)
         parcel_destroy(NULL, parcel);
         return false;
     }
+    NOTE_HANDED_OVER(parcel);
     while (zmq_msg_send(&frame, self->dealer.socket, ZMQ_DONTWAIT) < 0) {
         if (errno != EINTR) {
             zmq_msg_close(&frame);

@@ -13,8 +13,8 @@ Crew *crew_new(unsigned size);
 void crew_destroy(Crew *self);
 
 // These three answer the scheduler's calls of the same names.
-void crew_start_turn(Crew *self, unsigned worker, const Turn *turn);
-void crew_drop_share(Crew *self, unsigned worker, uint64_t share);
+void crew_start_turn(Crew *self, unsigned index, const Turn *turn);
+void crew_drop_share(Crew *self, unsigned index, uint64_t share);
 void crew_drop_plan(Crew *self, uint64_t plan);
 
 // Fills in one item for each worker.
