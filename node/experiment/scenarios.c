@@ -293,7 +293,7 @@ static bool read_heading(const Builder *self, const Sheet *sheet, Bytes header, 
     for (size_t i = 0; i < model_parameter_count(self->model); i++) {
         Bytes name = bytes_of_string(model_parameter(self->model, i)->name);
         if (strcmp(fold(self, name), folded) == 0)
-            column->setting = name.data;
+            column->setting = job_keep(self->job, name); // The job outlasts the model.
         if (bytes_equal(name, header))
             break;
         spelling_offer(&spelling, name);

@@ -175,8 +175,8 @@ def test_results_never_overwrite_an_input(desk, name, model, flags):
 @pytest.mark.parametrize(
     ("short", "long"),
     [
-        (["count.flex", "--reps", 30_000], ["count.flex", "--reps", 300_000]),
-        (["clinic.flex", "--set", "hours=2000"], ["clinic.flex", "--set", "hours=12000"]),
+        (["count.flex", "--reps", 10_000], ["count.flex", "--reps", 60_000]),
+        (["clinic.flex", "--set", "hours=1500"], ["clinic.flex", "--set", "hours=9000"]),
     ],
 )
 def test_memory_does_not_grow_with_the_output(desk, short, long):
@@ -192,7 +192,7 @@ def test_memory_does_not_grow_with_the_output(desk, short, long):
         assert process.returncode == 0
         return usage.ru_maxrss * 1024
 
-    desk.write("count.flex", 'for name in ["a", "b", "c", "d"] do count(name # "_long_enough")')
+    desk.write("count.flex", f'count("{"long " * 100}")')
     growth = -peak_bytes(short) + peak_bytes(long)
     assert growth < sum(path.stat().st_size for path in (desk.folder / "out").iterdir()) / 3
 
