@@ -9,3 +9,31 @@ void packing_append(Buffer *out, const ProtobufCMessage *message)
     out->length += protobuf_c_message_pack(message, (uint8_t *)out->data + out->length);
     out->data[out->length] = '\0';
 }
+
+typedef struct {
+    Arena *arena;
+    size_t room;
+} Allowance;
+
+static void *allocate(void *context, size_t size)
+{
+    Allowance *allowance = context;
+    if (size > allowance->room)
+        return NULL;
+    allowance->room -= size;
+    return arena_allocate(allowance->arena, size);
+}
+
+static void leave_to_arena(void *context, void *block)
+{
+    (void)context;
+    (void)block;
+}
+
+void *packing_unpack(const ProtobufCMessageDescriptor *type, Bytes bytes, Arena *arena,
+                     size_t limit_bytes)
+{
+    Allowance allowance = {arena, limit_bytes};
+    ProtobufCAllocator allocator = {allocate, leave_to_arena, &allowance};
+    return protobuf_c_message_unpack(type, &allocator, bytes.length, (const uint8_t *)bytes.data);
+}

@@ -3,7 +3,7 @@
 
 #include <protobuf-c/protobuf-c.h>
 
-#include "common/buffer.h"
+#include "common/arena.h"
 
 // Packing only reads through the pointer, though protobuf-c does not declare so.
 static inline ProtobufCBinaryData binary_of_bytes(Bytes bytes)
@@ -22,3 +22,7 @@ static inline Bytes bytes_of_binary(ProtobufCBinaryData binary)
 }
 
 void packing_append(Buffer *out, const ProtobufCMessage *message);
+
+// Gives NULL if the bytes are malformed, or would take more than `limit_bytes` of the arena.
+void *packing_unpack(const ProtobufCMessageDescriptor *type, Bytes bytes, Arena *arena,
+                     size_t limit_bytes);

@@ -53,31 +53,9 @@ void wire_write(Buffer *out, const char *job, const ProtobufCMessage *body)
     assert(out->length <= SCHEDULER_MESSAGE_BYTES_LIMIT);
 }
 
-typedef struct {
-    Arena *arena;
-    size_t room;
-} Allowance;
-
-static void *allocate(void *context, size_t size)
-{
-    Allowance *allowance = context;
-    if (size > allowance->room)
-        return NULL;
-    allowance->room -= size;
-    return arena_allocate(allowance->arena, size);
-}
-
-static void leave_to_arena(void *context, void *block)
-{
-    (void)context;
-    (void)block;
-}
-
 void *wire_read_as(const ProtobufCMessageDescriptor *type, Arena *arena, Bytes bytes)
 {
-    Allowance allowance = {arena, UNPACKED_BYTES_LIMIT};
-    ProtobufCAllocator allocator = {allocate, leave_to_arena, &allowance};
-    return protobuf_c_message_unpack(type, &allocator, bytes.length, (const uint8_t *)bytes.data);
+    return packing_unpack(type, bytes, arena, UNPACKED_BYTES_LIMIT);
 }
 
 bool wire_about_is_valid(const WireAbout *about)

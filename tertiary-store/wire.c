@@ -2,32 +2,9 @@
 
 enum { UNPACKED_LIMIT_BYTES = 8 * 1024 * 1024, QUOTE_LIMIT_BYTES = 400 };
 
-typedef struct {
-    Arena *arena;
-    size_t room;
-} Allowance;
-
-static void *allocate(void *context, size_t size)
-{
-    Allowance *allowance = context;
-    if (size > allowance->room)
-        return NULL;
-    allowance->room -= size;
-    return arena_allocate(allowance->arena, size);
-}
-
-static void leave_to_arena(void *context, void *block)
-{
-    (void)context;
-    (void)block;
-}
-
 void *wire_unpack(const ProtobufCMessageDescriptor *descriptor, Bytes bytes, Arena *arena)
 {
-    Allowance allowance = {arena, UNPACKED_LIMIT_BYTES};
-    ProtobufCAllocator allocator = {allocate, leave_to_arena, &allowance};
-    return protobuf_c_message_unpack(descriptor, &allocator, bytes.length,
-                                     (const uint8_t *)bytes.data);
+    return packing_unpack(descriptor, bytes, arena, UNPACKED_LIMIT_BYTES);
 }
 
 void wire_quote(Buffer *out, Bytes text)

@@ -90,7 +90,9 @@ static Native *question_new(Machine *machine, Purpose purpose, Native *bag, Valu
 static Native *ask_takers(Machine *machine, Native *self, Purpose purpose, Value item)
 {
     Native *ticket = first_in(self, BAG_TAKERS_WITH_PROCEDURES);
-    const Native *rival = ticket ? bag_first_taker(machine, self, item, false) : NULL;
+    if (!ticket)
+        return NULL;
+    const Native *rival = bag_first_taker(machine, self, item, false);
     if (!ticket_precedes(ticket, rival))
         return NULL;
     Native *question = question_new(machine, purpose, self, ticket->fields[LINK_VALUE], item);
@@ -107,7 +109,7 @@ static bool hand_over(Machine *machine, Native *self, Value item, const Vector *
     Native *plain = bag_first_taker(machine, self, item, true);
     for (size_t next = 0;;) {
         Native *asked = grants && next < grants->count ? value_object(grants->items[next]) : NULL;
-        if (ticket_precedes(asked, plain)) {
+        if (asked && ticket_precedes(asked, plain)) {
             Value result = grants->items[next + 1];
             next += 2;
             bag_grant(machine, asked, result);
