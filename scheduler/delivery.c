@@ -53,18 +53,16 @@ static void on_segments(Scheduler *self, void *asker, const StoreReply *reply)
     const char *job = visit->record.id.text;
     Batch batch = batch_start(visit->cursor);
     bool is_readable = archive_read_results(reply, &batch);
-    if (batch.count > 0)
+    if (batch.count > 0 || (is_readable && !visit->expects_pieces))
         deliver(self, visit, &batch);
-    else if (is_readable && reply->has_more && reply->count > 0 && visit->expects_pieces)
+    else if (is_readable && reply->has_more && reply->count > 0)
         archive_list_results(self, job, visit->cursor, reply->records[reply->count - 1].key, false,
                              (Then){&visit->waiting, on_segments, visit});
-    else if (!is_readable || visit->expects_pieces)
+    else
         visit_refuse(
             self, visit, OUTCOME(REFUSED),
             "the results of job %s, from task %" PRIu64 " on, are %s", job, visit->cursor.task + 1,
             is_readable ? "no longer in the store" : "damaged, or from a later version of flexm");
-    else
-        deliver(self, visit, &batch);
     batch_release(&batch);
 }
 

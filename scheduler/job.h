@@ -87,7 +87,7 @@ Job *job_find(const Scheduler *self, const char *job);
 Job *job_start(Scheduler *self, const JobRecord *record, Parcel *description);
 
 // Owns a job whose owner has gone, if the store shows that it still needs one.
-void job_take_over(Scheduler *self, const char *job, uint64_t former_term);
+void job_take_over(Scheduler *self, const char *id, uint64_t former_term);
 
 // For an ending that is in the store already.
 void job_end(Scheduler *self, Job *job, const JobRecord *ended);

@@ -11,9 +11,11 @@ typedef struct {
 } PointerList;
 
 // Visits each item in order. The body may remove the item in hand, and no other.
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments make a declaration.
 #define EACH(Type, item, list)                                                                  \
     for (size_t item##_index = 0, item##_count = 0; item##_index == 0; item##_index = SIZE_MAX) \
         for (Type * item; (item = list_step(list, &item##_index, &item##_count));)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline void *list_step(const PointerList *self, size_t *index, size_t *count)
 {
