@@ -19,6 +19,9 @@ OPCODES(X)
                         __attribute__((unused)) Instruction *in,  \
                         __attribute__((unused)) Value *registers)
 
+// The hints of GET_ATTRIBUTE that stand for a resource's counts, above any position in a record.
+enum { HINT_BUSY = UINT16_MAX - 1, HINT_WAITING = UINT16_MAX };
+
 static inline void jump_if(Machine *machine, Instruction *in, bool condition)
 {
     if (condition)

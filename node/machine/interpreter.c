@@ -22,7 +22,7 @@
     X(if_greater_or_equal_constant) X(range_next) X(each_start) X(each_next) X(get_index) \
     X(set_index) X(get_attribute) X(set_attribute) X(call) X(call_builtin) X(return) X(finish) \
     X(now) X(hold) X(check_turn) X(acquire) X(serve) X(release) X(exponential) X(tally) X(count) \
-    X(track) X(acquire_with)
+    X(track) X(acquire_with) X(bound)
 
 // X(first, second) fuses a step with a handler from either list, and is called first_second.
 #define FUSIONS(X) \

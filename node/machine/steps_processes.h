@@ -130,9 +130,13 @@ STEP(acquire)
 STEP(acquire_with)
 {
     const Value *options = &registers[in->b + 1];
-    REQUIRE(value_is_number(options[0]) && value_is_absent(options[1]) &&
-            value_is_absent(options[2]));
-    return acquire(machine, in, registers, then, options[0].number);
+    const Resource *resource = value_as(registers[in->b], OBJECT_RESOURCE);
+    double priority = value_is_absent(options[0]) ? 0 : options[0].number;
+    REQUIRE(resource && !isnan(priority) && value_is_absent(options[1]));
+    // Patience matters only to one who has to wait.
+    REQUIRE(value_is_absent(options[2]) ||
+            (options[2].number >= 0 && resource->busy.value < resource->capacity));
+    return acquire(machine, in, registers, then, priority);
 }
 
 // Passes a unit straight to the head of the line. Gives false, with nothing changed, if it cannot.

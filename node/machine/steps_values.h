@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "node/machine/execute.h"
+#include "node/machine/resource.h"
 #include "node/machine/steps.h"
 
 STEP(move)
@@ -209,11 +211,21 @@ static __attribute__((noinline)) void get_instance_attribute(Machine *machine, I
     return dispatch(machine, in + 1, registers);
 }
 
+static __attribute__((noinline)) void get_resource_count(Machine *machine, Instruction *in,
+                                                         Value *registers)
+{
+    const Resource *resource = value_as(registers[in->b], OBJECT_RESOURCE);
+    REQUIRE(resource);
+    registers[in->a].number = in->c == HINT_BUSY ? resource->busy.value : resource->waiting.value;
+    return dispatch(machine, in + 1, registers);
+}
+
 STEP(get_attribute)
 {
     const Record *record = value_object(registers[in->b]);
     if (UNLIKELY(!value_is_object(registers[in->b]) || !hint_holds(record, in)))
-        return get_instance_attribute(machine, in, registers);
+        return (in->c >= HINT_BUSY ? get_resource_count : get_instance_attribute)(machine, in,
+                                                                                  registers);
     registers[in->a] = record->fields[in->c].value;
     NEXT();
 }
@@ -226,17 +238,47 @@ STEP(set_attribute)
     NEXT();
 }
 
-STEP(call)
+ALWAYS_INLINE bool has_room_for(const Instance *process, const Closure *closure, const Value *frame)
 {
-    Instance *process = machine->current;
-    Value *frame = registers + in->frame;
-    const Closure *closure = value_as(frame[FRAME_PROCEDURE], OBJECT_CLOSURE);
-    REQUIRE(closure && closure->arity == in->b && !in->flags);
-    REQUIRE(closure->frame_size <= process->thread.limit - frame &&
-            process->depth < CALL_DEPTH_LIMIT);
-    process->depth++;
+    return closure->frame_size <= process->thread.limit - frame &&
+           process->depth < CALL_DEPTH_LIMIT;
+}
+
+ALWAYS_INLINE void enter(Machine *machine, Instruction *in, const Closure *closure, Value *frame)
+{
+    machine->current->depth++;
     frame[FRAME_RETURN] = value_of_address(in + 1);
     return spend_and_go(machine, closure->entry, frame);
+}
+
+static __attribute__((noinline)) void call_with_defaults(Machine *machine, Instruction *in,
+                                                         Value *registers)
+{
+    Value *frame = registers + in->frame;
+    const Closure *closure = value_object(frame[FRAME_PROCEDURE]);
+    REQUIRE(in->b < closure->arity && closure->arity != ARITY_LAYERED);
+    for (size_t i = in->b; i < closure->arity; i++) {
+        REQUIRE(value_same(closure->code->optional->items[i], VALUE_TRUE));
+        frame[i] = VALUE_ABSENT;
+    }
+    return enter(machine, in, closure, frame);
+}
+
+STEP(call)
+{
+    Value *frame = registers + in->frame;
+    const Closure *closure = value_as(frame[FRAME_PROCEDURE], OBJECT_CLOSURE);
+    REQUIRE(closure && !in->flags && has_room_for(machine->current, closure, frame));
+    if (UNLIKELY(closure->arity != in->b))
+        return call_with_defaults(machine, in, registers);
+    return enter(machine, in, closure, frame);
+}
+
+STEP(bound)
+{
+    const Instruction *call = value_address(registers[FRAME_RETURN]) - 1;
+    REQUIRE(call != instance_exit && frame_opcode(registers - call->frame, call) != OP_INSTANTIATE);
+    NEXT();
 }
 
 STEP(return )
