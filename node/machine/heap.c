@@ -14,8 +14,11 @@ enum {
     STRESSED_HEAP_BYTES = 256 * 1024,
 };
 
-// The sanitizer can only guard what it allocated itself.
-#ifdef __SANITIZE_ADDRESS__
+// The sanitizer can only guard what it allocated itself. gcc and clang announce it differently.
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
 #define POOLS_SMALL_BLOCKS false
 #else
 #define POOLS_SMALL_BLOCKS true
