@@ -11,7 +11,7 @@
 #include "node/cli/source_file.h"
 #include "node/library/simulation.h"
 
-enum { SLICE_STEPS = 20000 };
+enum { SLICE_STEPS = 20000, LONG_STATEMENT_BYTES = 4096 };
 
 typedef struct {
     Simulation *simulation;
@@ -104,6 +104,17 @@ static bool next_line_continues(Repl *self)
     return false;
 }
 
+// A statement is compiled afresh after each line, which a long one in a script cannot afford. Where
+// its layout says that it goes on, that is put off.
+static bool looks_unfinished(Repl *self)
+{
+    if (self->statement.length < LONG_STATEMENT_BYTES)
+        return false;
+    Bytes ahead = line_reader_peek(self->reader);
+    bool is_indented = ahead.length && (ahead.data[0] == ' ' || ahead.data[0] == '\t');
+    return is_indented || (ahead.length && self->statement.data[self->statement.length - 1] == ',');
+}
+
 // Gives false if it needs more lines, and may have them.
 static bool take_statement(Repl *self, bool may_continue)
 {
@@ -140,7 +151,8 @@ static void take_line(Repl *self)
     } else if (is_first && repl_help_answer(buffer_string(statement))) {
         line_reader_remember(self->reader, statement->data);
     } else if (statement->length) {
-        is_finished = !next_line_continues(self) && take_statement(self, true);
+        is_finished =
+            !looks_unfinished(self) && !next_line_continues(self) && take_statement(self, true);
     }
     if (is_finished)
         buffer_truncate(statement, 0);

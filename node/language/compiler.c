@@ -71,14 +71,15 @@ static void run_job(Machine *machine, void *context)
     job->code = generate(&job->compilation, job->procedure);
 }
 
+// They are the last in the record.
 static void forget_new_globals(Machine *machine, void *context)
 {
     Record *globals = ((Job *)context)->compilation.unit.globals;
-    for (Field *field = NULL; (field = record_next(globals, field));) {
-        if (field->value.number >= (double)machine->global_count) {
-            record_remove(machine, globals, field->key);
-            field = NULL;
-        }
+    for (uint32_t i = globals->used; globals->count > machine->global_count;) {
+        // A removal may close the record up.
+        i = (i < globals->used ? i : globals->used) - 1;
+        if (!value_is_absent(globals->fields[i].key))
+            record_remove(machine, globals, globals->fields[i].key);
     }
 }
 

@@ -52,13 +52,14 @@ static void generate_every(Generator *self, const Node *node)
     if (may_wait)
         EMIT(self, node, OP_NOW, .a = time);
 
+    uint32_t body = self->length;
     Enclosure turn = {NULL, ENCLOSURE_TURN, 0, NO_JUMPS, NO_JUMPS};
     self->enclosure = &turn;
     generate_into(self, node->body, TARGET_NOWHERE);
     self->enclosure = NULL;
     land_jumps(self, turn.continues);
     if (may_wait)
-        EMIT(self, node, OP_CHECK_TURN, .a = time);
+        EMIT(self, node, OP_CHECK_TURN, .a = time, .wide = body); // For turns_warn_at_end.
     EMIT(self, node, OP_LOOP, .jump = (int32_t)start - (int32_t)self->length);
 }
 
@@ -75,7 +76,8 @@ static void generate_formula(Generator *self, const Node *node)
     uint16_t cell = reserve(self, node, 1);
     generate_cell(self, node->target, cell);
     uint16_t expression = generate_next(self, node->value);
-    EMIT(self, node, OP_FORMULA, .a = cell, .b = expression,
+    uint8_t flags = node->target->variable->kind == VARIABLE_LOCAL ? FLAG_LOCAL : 0;
+    EMIT(self, node, OP_FORMULA, .flags = flags, .a = cell, .b = expression,
          .constant = keep_text(self, node->target->text));
 }
 

@@ -163,15 +163,18 @@ static void visit_handler(Resolver *self, Node *node)
 
 static void visit_layer(Resolver *self, Node *node)
 {
+    Machine *machine = self->compilation->unit.machine;
+    Record *redefined = record_new(machine, 0);
     tell_of(self, node);
     visit(self, node->value);
     for (uint32_t i = 0; i < node->list.count; i++) {
         Node *definition = node->list.items[i];
-        for (uint32_t j = 0; j < i; j++)
-            if (bytes_equal(node->list.items[j]->target->text, definition->target->text))
-                compilation_fail(self->compilation, definition->target->at,
-                                 "this layer redefines '%.*s' twice",
-                                 BYTES_FORMAT(definition->target->text));
+        Bytes name = definition->target->text;
+        if (record_find_text(redefined, name))
+            compilation_fail(self->compilation, definition->target->at,
+                             "this layer redefines '%.*s' twice", BYTES_FORMAT(name));
+        record_set(machine, redefined, value_of_object(compilation_text(self->compilation, name)),
+                   VALUE_NONE);
         self->parent = definition;
         definition->target->mark = 0;
         resolver_read_name(self, definition->target);

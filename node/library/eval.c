@@ -29,11 +29,12 @@ static Record *own_globals(Simulation *self)
 static void add_cells(Simulation *self, const Record *globals)
 {
     Machine *machine = self->machine;
-    if (machine->global_count == globals->count)
-        return;
-    for (Field *field = NULL; (field = record_next(globals, field));)
-        if (field->value.number >= (double)machine->global_count)
-            machine_add_global(machine, library_initial_value(self->model, field->key));
+    uint32_t first = globals->used;
+    for (size_t missing = globals->count - machine->global_count; missing > 0;)
+        missing -= !value_is_absent(globals->fields[--first].key);
+    for (uint32_t i = first; i < globals->used; i++)
+        if (!value_is_absent(globals->fields[i].key))
+            machine_add_global(machine, library_initial_value(self->model, globals->fields[i].key));
 }
 
 static void pass_on_warnings(Machine *machine, Buffer *warnings)

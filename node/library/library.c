@@ -53,6 +53,14 @@ static bool compile_preludes(Model *model, Arena *arena, const NodeList *definit
     return true;
 }
 
+// Its processes are nameless, so that no measure or message speaks of it.
+static void set_apply(Model *model)
+{
+    model->apply = value_object(record_find_text(model->library, bytes_of_string("_apply"))->value);
+    model->apply->code->is_named = false;
+    model->apply->code->name = text_new(model->workshop, bytes_of_string("act"));
+}
+
 bool library_load(Model *model, Error *error)
 {
     Arena arena = {0};
@@ -69,8 +77,7 @@ bool library_load(Model *model, Error *error)
     is_loaded = is_loaded && compile_preludes(model, &arena, &definitions, error);
     arena_release(&arena);
     if (is_loaded)
-        model->apply =
-            value_object(record_find_text(model->library, bytes_of_string("_apply"))->value);
+        set_apply(model);
     return is_loaded;
 }
 

@@ -101,6 +101,7 @@ typedef struct {
 static void enter(Machine *machine, void *context)
 {
     Entry *entry = context;
+    machine_recover(machine);
     entry->code = simulation_compile(simulation_of(machine), UNIT_INTERACTIVE, entry->name,
                                      entry->source, &entry->is_incomplete, entry->error);
     if (entry->code)

@@ -38,11 +38,34 @@ static void reverse_entry(Claim *claim)
     claim->entry.sequence = ~claim->entry.sequence;
 }
 
+static bool is_request(const Claim *claim)
+{
+    return claim->object.flags & CLAIM_IS_REQUESTED;
+}
+
+static void list_request(Claim *claim)
+{
+    claim->ahead = NULL;
+    claim->behind = claim->resource->requests;
+    if (claim->behind)
+        claim->behind->ahead = claim;
+    claim->resource->requests = claim;
+}
+
+static void unlist_request(Claim *claim)
+{
+    *(claim->ahead ? &claim->ahead->behind : &claim->resource->requests) = claim->behind;
+    if (claim->behind)
+        claim->behind->ahead = claim->ahead;
+}
+
 static void take_units(Machine *machine, Claim *claim)
 {
     Resource *self = claim->resource;
     claim->state = CLAIM_HELD;
     add_busy(machine, self, claim->units);
+    if (is_request(claim))
+        list_request(claim);
     if (!(claim->object.flags & CLAIM_WAS_DISPLACED))
         tally_add(machine, &self->wait, machine->now - claim->since);
     if (self->preemption != PREEMPT_NONE) {
@@ -57,6 +80,8 @@ static void drop_units(Machine *machine, Claim *claim)
 {
     Resource *self = claim->resource;
     add_busy(machine, self, -claim->units);
+    if (is_request(claim))
+        unlist_request(claim);
     if (self->preemption != PREEMPT_NONE) {
         queue_remove(&self->holders, &claim->entry);
         reverse_entry(claim);
@@ -87,7 +112,7 @@ static void grant(Machine *machine, Claim *claim)
         process_wake(machine, claim->process, STATE_HOLDING, machine->now + claim->remaining);
         return;
     }
-    if (claim->object.flags & CLAIM_IS_REQUESTED)
+    if (is_request(claim))
         process_deliver(claim->process, VALUE_TRUE);
     process_wake(machine, claim->process, STATE_GRANTED, machine->now);
 }
@@ -118,9 +143,33 @@ void resource_set_capacity(Machine *machine, Resource *self, Value capacity)
     settle(machine, self);
 }
 
+// Uses end in the order of a stack. Requests end in any, so each knows the one before it.
+static void link_older_request(const Claim *claim, Claim *newer)
+{
+    Claim *older = claim->next_held;
+    while (older && !is_request(older))
+        older = older->next_held;
+    if (older)
+        older->newer_request = newer;
+}
+
+static void remember(Claim *claim)
+{
+    claim->next_held = claim->process->claims;
+    claim->process->claims = claim;
+    if (is_request(claim)) {
+        claim->newer_request = NULL;
+        link_older_request(claim, claim);
+    }
+}
+
 static void forget(Claim *claim)
 {
     Claim **link = &claim->process->claims;
+    if (is_request(claim)) {
+        link_older_request(claim, claim->newer_request);
+        link = claim->newer_request ? &claim->newer_request->next_held : link;
+    }
     while (*link != claim)
         link = &(*link)->next_held;
     *link = claim->next_held;
@@ -150,13 +199,13 @@ static void rejoin_line(Machine *machine, Claim *claim, double remaining)
         trace_line(machine, claim, TRACE_QUEUE);
 }
 
-static void displace(Machine *machine, Claim *claim)
+static void displace(Machine *machine, Claim *claim, Vector *losers)
 {
     Instance *process = claim->process;
     drop_units(machine, claim);
     if (!(claim->object.flags & FLAG_TIMED_USE)) {
         forget(claim);
-        process_interrupt(machine, process, value_of_string(machine, "preempted"), true);
+        vector_push(machine, losers, value_of_object(process));
     } else if (claim->state == CLAIM_SERVING && process->state == STATE_HOLDING &&
                !(process->care & CARE_RAISE)) {
         bool resumes = claim->resource->preemption == PREEMPT_RESUME;
@@ -170,8 +219,10 @@ static void displace(Machine *machine, Claim *claim)
 }
 
 // Displaces as many less urgent holders as the claim needs, or none if they are too few.
-static void make_room(Machine *machine, const Claim *claim)
+// Gives the processes that are to be interrupted.
+static Vector *make_room(Machine *machine, const Claim *claim)
 {
+    Vector *losers = vector_new(machine, 0);
     Resource *self = claim->resource;
     Vector *candidates = vector_new(machine, 0);
     double missing = self->busy.value + claim->units - self->capacity;
@@ -186,10 +237,19 @@ static void make_room(Machine *machine, const Claim *claim)
     for (size_t i = 0; i < candidates->count; i++) {
         Claim *holder = value_object(candidates->items[i]);
         if (missing <= 0 && holder->process != claim->process)
-            displace(machine, holder);
+            displace(machine, holder, losers);
         else
             queue_add(machine, &self->holders, &holder->entry);
     }
+    return losers;
+}
+
+// This waits until the freed units are taken: a loser who leaves the line has the line served.
+static void interrupt_losers(Machine *machine, const Vector *losers)
+{
+    Value cause = value_of_string(machine, "preempted");
+    for (size_t i = 0; i < losers->count; i++)
+        process_interrupt(machine, value_object(losers->items[i]), cause, true);
 }
 
 static Claim *claim_new(Machine *machine, Resource *self, ClaimTerms terms)
@@ -230,14 +290,14 @@ static void give_up(Machine *machine, const Claim *claim, const char *reason)
                      BYTES_FORMAT(self->name->bytes), reason);
 }
 
-static bool can_take_at_once(Machine *machine, const Claim *claim)
+static bool can_take_at_once(Machine *machine, const Claim *claim, Vector **losers)
 {
     Resource *self = claim->resource;
     const Claim *head = line_head(&self->line);
     if (head && !queue_entry_precedes(&claim->entry, &head->entry))
         return false;
     if (self->preemption != PREEMPT_NONE && !has_room(self, claim->units))
-        make_room(machine, claim);
+        *losers = make_room(machine, claim);
     return has_room(self, claim->units);
 }
 
@@ -245,7 +305,8 @@ Claim *resource_acquire(Machine *machine, Resource *self, ClaimTerms terms)
 {
     watch_forbid(machine, "use a resource");
     Claim *claim = claim_new(machine, self, terms);
-    bool is_taken = can_take_at_once(machine, claim);
+    Vector *losers = NULL;
+    bool is_taken = can_take_at_once(machine, claim, &losers);
     bool is_full = self->waiting.value >= self->limit;
     bool waits = !is_taken && !is_full && terms.patience > 0;
     if (waits)
@@ -257,14 +318,15 @@ Claim *resource_acquire(Machine *machine, Resource *self, ClaimTerms terms)
         return NULL;
     }
 
-    claim->next_held = claim->process->claims;
-    claim->process->claims = claim;
+    remember(claim);
     if (waits) {
         join_line(machine, claim);
         process_suspend(machine, STATE_IN_LINE, terms.patience);
     } else {
         take_units(machine, claim);
     }
+    if (losers)
+        interrupt_losers(machine, losers);
     settle(machine, self);
     return claim;
 }
@@ -306,27 +368,36 @@ static bool is_holding(const Claim *claim, const Resource *resource)
 }
 
 // Gives what is still to be released.
-static double release_from(Machine *machine, Resource *self, double units, bool requested)
+static double release_from(Machine *machine, Claim *claim, double units)
 {
-    for (Claim *claim = machine->current->claims; claim && units > 0; claim = claim->next_held) {
-        if (!is_holding(claim, self) || !(claim->object.flags & CLAIM_IS_REQUESTED) == requested)
-            continue;
-        if (claim->units <= units) {
-            units -= claim->units;
-            drop_units(machine, claim);
-            forget(claim);
-            continue;
-        }
-        if (claim->servers)
-            trace_end(machine, claim, units);
-        claim->units -= units;
-        add_busy(machine, self, -units);
-        return 0;
+    if (claim->units <= units) {
+        drop_units(machine, claim);
+        forget(claim);
+        return units - claim->units;
     }
-    return units;
+    if (claim->servers)
+        trace_end(machine, claim, units);
+    claim->units -= units;
+    add_busy(machine, claim->resource, -units);
+    return 0;
 }
 
-void resource_release(Machine *machine, Resource *self, double units)
+// The process may have a great many claims, or the resource a great many holders, so the two lists
+// are searched side by side.
+static Claim *newest_request(const Resource *self, const Instance *process)
+{
+    Claim *own = process->claims;
+    for (Claim *granted = self->requests; granted && own; granted = granted->behind) {
+        if (granted->process == process)
+            return granted;
+        if (is_request(own) && is_holding(own, self))
+            return own;
+        own = own->next_held;
+    }
+    return NULL;
+}
+
+static void check_holds(Machine *machine, const Resource *self, double units)
 {
     double held = 0;
     for (Claim *claim = machine->current->claims; claim && held < units; claim = claim->next_held)
@@ -335,7 +406,21 @@ void resource_release(Machine *machine, Resource *self, double units)
         machine_fail(machine, "this process cannot release %s of '%.*s', since it holds %s",
                      number_text(units).text, BYTES_FORMAT(self->name->bytes),
                      held > 0 ? number_text(held).text : "none");
-    release_from(machine, self, release_from(machine, self, units, true), false);
+}
+
+// Requested units go first, and then those of a `use`.
+void resource_release(Machine *machine, Resource *self, double units)
+{
+    Claim *claim = newest_request(self, machine->current);
+    if (!claim || claim->units < units)
+        check_holds(machine, self, units);
+    while (claim) {
+        units = release_from(machine, claim, units);
+        claim = units > 0 ? newest_request(self, machine->current) : NULL;
+    }
+    for (claim = machine->current->claims; claim && units > 0; claim = claim->next_held)
+        if (is_holding(claim, self))
+            units = release_from(machine, claim, units);
     settle(machine, self);
 }
 
@@ -365,6 +450,6 @@ void resource_lose_patience(Machine *machine, Instance *process)
 {
     Claim *claim = claim_in_line(process);
     end_claim(machine, claim);
-    process_deliver(process, claim->object.flags & CLAIM_IS_REQUESTED ? VALUE_FALSE : VALUE_NONE);
+    process_deliver(process, is_request(claim) ? VALUE_FALSE : VALUE_NONE);
     give_up(machine, claim, "its patience ran out");
 }

@@ -6,6 +6,7 @@
 
 #include "node/machine/deadlock.h"
 #include "node/machine/resource.h"
+#include "node/machine/turns.h"
 #include "node/machine/watcher.h"
 
 enum { EVENTS_AT_ONE_INSTANT_LIMIT = 100000000, TIMER_KIND_SHIFT = 56, STEPS_PER_SAMPLE = 64 };
@@ -89,6 +90,7 @@ static void end_run(Machine *machine)
     if (machine->clock.next_sample <= machine->now)
         take_sample(machine);
     resources_warn_at_end(machine);
+    turns_warn_at_end(machine);
     machine->state = MACHINE_DONE;
 }
 
@@ -106,7 +108,7 @@ static void return_from_simulate(Machine *machine)
     clock_cancel_simulate(machine);
     if (machine->main->state == STATE_SIMULATING)
         machine->main->state = STATE_GRANTED;
-    events_schedule_first(machine, machine->main);
+    watchers_schedule_after_writers(machine, machine->main);
 }
 
 void clock_stop(Machine *machine)

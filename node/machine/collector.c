@@ -112,6 +112,8 @@ static void trace_resource(Marker *self, const Resource *resource)
     mark(self, resource->greatest_request_site.code);
     mark(self, resource->shifts.table);
     mark(self, resource->free_servers);
+    for (Claim *claim = resource->requests; claim; claim = claim->behind)
+        mark(self, claim);
     line_visit(&resource->line, mark_claim, self);
     for (size_t i = 0; i < resource->holders.count; i++)
         mark(self, CONTAINER_OF(resource->holders.entries[i], Claim, entry));
@@ -135,6 +137,7 @@ static void trace_watcher(Marker *self, const Watcher *watcher)
     mark(self, watcher->cell);
     mark(self, watcher->site.code);
     mark_value(self, watcher->name);
+    mark(self, watcher->failure);
     watch_visit(watcher, mark_place, self);
 }
 
@@ -152,6 +155,7 @@ static void trace(Marker *self, void *object)
         break;
     case OBJECT_CELL:
         mark_value(self, ((Cell *)object)->value);
+        mark(self, ((Cell *)object)->formula);
         break;
     case OBJECT_REFERENCE:
         mark_value(self, ((Reference *)object)->subject);
@@ -215,6 +219,22 @@ static void trace_pending(Marker *self)
         trace(self, self->pending[--self->count]);
 }
 
+static bool is_idle_local_formula(const Machine *machine, const Watcher *watcher)
+{
+    return watcher->is_local && watcher != machine->observer && !watcher->staleness.position &&
+           !watcher->timer.entry.position;
+}
+
+// A formula that nothing can read would otherwise be kept up to date for ever.
+static void end_unreached_formulas(Machine *machine)
+{
+    for (Watcher *watcher = machine->watchers.all, *next; watcher; watcher = next) {
+        next = watcher->among_all.next;
+        if (watcher->object.mark == MARK_CLEAR)
+            watcher_end(machine, watcher);
+    }
+}
+
 // Measures, and through them resources, last for the run; so do watchers that have not ended.
 static void mark_roots(Marker *self, Machine *machine)
 {
@@ -228,7 +248,8 @@ static void mark_roots(Marker *self, Machine *machine)
     for (size_t i = 0; i < machine->global_count; i++)
         mark(self, machine->globals[i]);
     for (Watcher *watcher = watchers->all; watcher; watcher = watcher->among_all.next)
-        mark(self, watcher);
+        if (!is_idle_local_formula(machine, watcher))
+            mark(self, watcher);
     mark_values(self, machine->library, LIBRARY_SLOT_COUNT);
     events_visit(&machine->events, mark_process, self);
 }
@@ -294,8 +315,7 @@ void collector_run(Machine *machine)
     mark_roots(&marker, machine);
     trace_pending(&marker);
     free((void *)marker.pending);
+    end_unreached_formulas(machine);
     sweep(machine);
     heap_set_threshold(&machine->heap);
-    if (machine->heap.bytes > machine->heap.limit_bytes)
-        heap_exhausted(machine);
 }

@@ -3,5 +3,4 @@
 
 #include "node/machine/value.h"
 
-// Fails the run if what is left passes the machine's limit.
 void collector_run(Machine *machine);

@@ -6,9 +6,9 @@
 #include "node/machine/execute.h"
 #include "node/machine/frames.h"
 #include "node/machine/layers.h"
-#include "node/machine/report.h"
 #include "node/machine/resource.h"
 #include "node/machine/show.h"
+#include "node/machine/turns.h"
 #include "node/machine/watcher.h"
 
 EXECUTOR(now)
@@ -89,9 +89,7 @@ EXECUTOR(leave)
 EXECUTOR(check_turn)
 {
     if (registers[in->a].number != machine->now)
-        report_warning(machine, WARNING_EVERY_WAITS, process_site(machine->current), NULL,
-                       "the body of this 'every' waits, which puts off its next turn; to start "
-                       "each one as a process of its own, write 'act' before it");
+        turn_warn(machine, process_site(machine->current));
 }
 
 EXECUTOR(when)
@@ -103,7 +101,7 @@ EXECUTOR(when)
 EXECUTOR(formula)
 {
     watcher_formula(machine, value_object(registers[in->a]), in->constant,
-                    value_object(registers[in->b]));
+                    value_object(registers[in->b]), in->flags & FLAG_LOCAL);
 }
 
 EXECUTOR(begin_pure)

@@ -51,7 +51,9 @@ void heap_set_threshold(Heap *self)
     if (self->stress)
         growth = self->bytes < STRESSED_HEAP_BYTES ? 0 : self->bytes / 16;
     // Some room stays above the limit, or a nearly full heap would do nothing but collect.
-    size_t ceiling = self->limit_bytes + self->limit_bytes / 16;
+    // A REPL goes on past the limit, and its next statement needs room to let something go.
+    size_t base = self->bytes > self->limit_bytes ? self->bytes : self->limit_bytes;
+    size_t ceiling = base + self->limit_bytes / 16;
     self->threshold_bytes = self->bytes + growth < ceiling ? self->bytes + growth : ceiling;
 }
 

@@ -31,6 +31,12 @@ static void cover(Machine *machine, Cell *name)
 
 void layer_redefine(Machine *machine, Layer *self, Cell *name, Closure *closure)
 {
+    if (!value_is(name->value, OBJECT_CLOSURE) ||
+        ((Closure *)value_object(name->value))->defines != name)
+        machine_fail(machine,
+                     "a layer may only redefine a top-level procedure defined with 'to', and "
+                     "'%.*s' is not one",
+                     BYTES_FORMAT(closure->code->name->bytes));
     adopt(machine, self, name, closure);
     name->object.flags |= CELL_IS_LAYERED;
     cover(machine, name);

@@ -1,11 +1,14 @@
 #include "node/machine/machine.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "node/machine/collector.h"
+#include "node/machine/frames.h"
 #include "node/machine/interpreter.h"
 #include "node/machine/report.h"
+#include "node/machine/resource.h"
 #include "node/machine/unwind.h"
 #include "node/machine/watcher.h"
 
@@ -76,21 +79,53 @@ void machine_add_global(Machine *self, Value value)
     self->global_count++;
 }
 
-// After a failure in the REPL: ends what failed and the main process's statement, and no more.
-static void recover(Machine *self)
+// A `use` that has just been granted its units has not yet entered the region that undoes it.
+static void end_newest_use(Machine *self)
 {
-    if (self->observer && self->current == self->watchers.tester)
-        watcher_abandon_test(self);
-    self->observer = NULL;
-    if (self->current && self->current != self->main && self->current->state == STATE_ACTIVE)
-        process_end(self, self->current, VALUE_NONE);
-    process_cancel_wait(self, self->main);
-    unwind_completely(self, self->main);
-    self->main->care &= CARE_WATCHED;
-    if (self->main->extras)
-        self->main->extras->interrupts = NULL;
-    // Tests that were still to come are made when the next statement starts.
-    self->watchers.is_settling = false;
+    Frame frame = frame_innermost(self->main);
+    if (!frame.registers)
+        return;
+    Site site = frame_site(frame);
+    Opcode opcode = site.code->opcodes[site.instruction];
+    if (opcode == OP_ACQUIRE || opcode == OP_ACQUIRE_WITH || opcode == OP_IF_EQUAL_CONSTANT) {
+        Value *slot = &frame.registers[site.code->instructions[site.instruction].a];
+        if (self->main->claims && value_same(*slot, value_of_object(self->main->claims)) &&
+            !(self->main->claims->object.flags & CLAIM_IS_REQUESTED))
+            resource_end_use(self, slot);
+    }
+}
+
+static void drop_statement(Machine *self)
+{
+    Instance *process = self->main;
+    process_cancel_wait(self, process);
+    end_newest_use(self);
+    unwind_completely(self, process);
+    process->state = STATE_ACTIVE;
+    process->thread.order = NULL;
+    process->care &= CARE_WATCHED;
+    if (process->extras)
+        process->extras->interrupts = NULL;
+    memset(instance_variables(process), 0,
+           (instance_stack_size(process) - FRAME_HEADER) * sizeof(Value));
+}
+
+void machine_recover(Machine *self)
+{
+    if (self->state == MACHINE_FAILED && self->main) {
+        if (self->observer && self->current == self->watchers.tester)
+            watcher_recover(self);
+        self->observer = NULL;
+        if (self->current && self->current != self->main && self->current->state == STATE_ACTIVE)
+            process_end(self, self->current, VALUE_NONE);
+        drop_statement(self);
+        // Tests that were still to come are made when the next statement starts.
+        self->watchers.is_settling = false;
+        self->current = NULL;
+        self->state = MACHINE_DONE;
+    }
+    if (self->heap.bytes > self->heap.limit_bytes)
+        collector_run(self);
 }
 
 void machine_start(Machine *self, Code *code)
@@ -99,8 +134,6 @@ void machine_start(Machine *self, Code *code)
     if (!self->main) {
         self->main = instance_new(self, closure);
         process_adopt(self, self->main, self->key, NULL);
-    } else if (self->state == MACHINE_FAILED) {
-        recover(self);
     }
     instance_restart(self, self->main, closure);
     self->main->state = STATE_ACTIVE;
@@ -121,16 +154,27 @@ static uint64_t refuel(Machine *self)
     return spent;
 }
 
+static void collect(Machine *self)
+{
+    collector_run(self);
+    if (self->heap.bytes > self->heap.limit_bytes)
+        heap_exhausted(self);
+}
+
+// A test gets one more helping of fuel, so that only a runaway condition is ever caught in a pause.
+static bool is_time_to_pause(Machine *self, uint64_t *budget)
+{
+    uint64_t spent = refuel(self);
+    bool is_overdrawn = spent > 0 && *budget == 0;
+    *budget -= spent < *budget ? spent : *budget;
+    return *budget == 0 && (!self->observer || is_overdrawn);
+}
+
 static void run_between_failures(Machine *self, void *context)
 {
-    uint64_t *budget = context;
-    while (self->state == MACHINE_RUNNING) {
-        uint64_t spent = refuel(self);
-        if (spent >= *budget)
-            return;
-        *budget -= spent;
+    while (self->state == MACHINE_RUNNING && !is_time_to_pause(self, context)) {
         if (self->heap.bytes > self->heap.threshold_bytes)
-            collector_run(self);
+            collect(self);
         if (watchers_need_settling(self))
             watchers_settle(self);
         else if (!self->current || self->current->state != STATE_ACTIVE)
@@ -177,6 +221,7 @@ void machine_abort(Machine *self, const char *message)
 {
     buffer_truncate(&self->message, 0);
     buffer_append_string(&self->message, message);
+    self->raised_kind = RAISE_FATAL;
     // A report names the instruction before `next`. In a process paused at the top of a loop, that
     // one lies outside the loop.
     Instance *paused = self->current && self->current->state == STATE_ACTIVE ? self->current : NULL;

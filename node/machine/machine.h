@@ -41,7 +41,8 @@ typedef struct {
     uint64_t made;
     PriorityQueue stale;
     Vector *fired;
-    bool is_settling; // The writer is set aside, and the stale are being tested.
+    bool is_settling;    // The writer is set aside, and the stale are being tested.
+    bool may_hold_cycle; // A search for one among the formulas has been inconclusive.
     uint64_t tests;
     Instance *tester; // The instance on whose stack conditions run.
     Watcher *pure;    // The observer for code that obeys a condition's rules but is not watched.
@@ -111,6 +112,10 @@ bool machine_protect(Machine *self, void (*work)(Machine *machine, void *context
 
 // Adds a top-level name's cell.
 void machine_add_global(Machine *self, Value value);
+
+// After a failure in the REPL: ends what failed and the main process's statement, and no more.
+// Otherwise it only makes what room it can.
+void machine_recover(Machine *self);
 
 // Has the main process run this code next.
 void machine_start(Machine *self, Code *code);

@@ -136,6 +136,8 @@ enum {
     FLAG_TIMED_USE = 1, // `use … for`
     FLAG_MAY_GIVE_UP = 2,
 
+    // On FORMULA: it is no top-level name.
+    FLAG_LOCAL = 1,
     // On WITHIN.
     FLAG_JUST = 1,
 };

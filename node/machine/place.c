@@ -27,6 +27,12 @@ Value cell_read(Machine *machine, Cell *self, Value name)
     if (!value_is_absent(self->value))
         return self->value;
     bool is_in_formula = machine->observer && machine->observer->kind == WATCHER_FORMULA;
+    const Text *failure = self->formula ? self->formula->failure : NULL;
+    if (failure && is_in_formula)
+        machine_fail(machine, "%.*s", BYTES_FORMAT(failure->bytes));
+    if (failure)
+        machine_fail(machine, "the formula '%.*s' has no value: %.*s", BYTES_FORMAT(bytes_of(name)),
+                     BYTES_FORMAT(failure->bytes));
     machine_fail(machine, "'%.*s' has no value yet: it is read before its first assignment%s",
                  BYTES_FORMAT(bytes_of(name)),
                  is_in_formula ? "; a formula can read only what comes before it, and formulas may "
@@ -171,6 +177,8 @@ static Value instance_attribute(Machine *machine, Instance *instance, Value name
     Cell *cell = value_as(*slot, OBJECT_CELL);
     watch_read(machine, cell ? (void *)cell : instance);
     Value value = cell ? cell->value : *slot;
+    if (value_is_absent(value) && cell && cell->formula && cell->formula->failure)
+        return VALUE_ABSENT;
     return value_is_absent(value) ? VALUE_NONE : value;
 }
 
@@ -237,6 +245,11 @@ static void suggest_attribute(Buffer *hint, Value subject, Value name)
 
 static _Noreturn void refuse_attribute(Machine *machine, Value subject, Value name)
 {
+    // It may be there, as a formula that has failed.
+    Instance *instance = value_as(subject, OBJECT_INSTANCE);
+    const Value *slot = instance ? instance_slot(machine, instance, name) : NULL;
+    if (slot)
+        cell_read(machine, value_object(*slot), name);
     buffer_truncate(&machine->scratch, 0);
     suggest_attribute(&machine->scratch, subject, name);
     machine_fail(machine, "%s has no attribute '%.*s'%s", value_describe(machine, subject).text,

@@ -246,6 +246,10 @@ void process_interrupt(Machine *machine, Instance *self, Value cause, bool is_pr
     Extras *extras = instance_extras(machine, self);
     if (!extras->interrupts)
         extras->interrupts = vector_new(machine, 2);
+    // One request that takes several of its claims interrupts it once.
+    const Vector *pending = extras->interrupts;
+    if (is_preemption && pending->count && value_same(pending->items[pending->count - 2], cause))
+        return;
     vector_push(machine, extras->interrupts, cause);
     vector_push(machine, extras->interrupts, value_of_truth(is_preemption));
     self->care |= CARE_INTERRUPTED;

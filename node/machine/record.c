@@ -18,7 +18,8 @@ static void index_add(Record *self, uint32_t number)
 {
     size_t mask = index_size(self) - 1;
     size_t slot = value_hash(self->fields[number].key) & mask;
-    while (self->index[slot])
+    // A removed field's slot is taken over, or a key that comes and goes would lengthen its search.
+    while (self->index[slot] && !value_is_absent(self->fields[self->index[slot] - 1].key))
         slot = (slot + 1) & mask;
     self->index[slot] = number + 1;
 }

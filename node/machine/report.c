@@ -5,6 +5,7 @@
 #include "common/memory.h"
 #include "common/number.h"
 #include "node/machine/frames.h"
+#include "node/machine/watcher.h"
 
 enum { LISTED_CALLS = 8, MESSAGE_BYTES = 1500 };
 
@@ -37,9 +38,9 @@ void report_process_name(Machine *machine, Buffer *out, Instance *process)
         append_procedure_name(out, instance_code(process));
 }
 
-static void append_calls(Buffer *out, Instance *process)
+// Gives `count` with the process's calls added.
+static size_t append_calls(Buffer *out, Instance *process, size_t count)
 {
-    size_t count = 0;
     for (Frame frame = frame_innermost(process); frame.registers; frame = frame_caller(frame)) {
         Site site = frame_site(frame);
         if (site.code->is_library || count++ > LISTED_CALLS)
@@ -52,6 +53,15 @@ static void append_calls(Buffer *out, Instance *process)
             buffer_format(out, " at %s:%u", source.name, place.line);
         }
     }
+    return count;
+}
+
+static void append_chain(Machine *machine, Buffer *out, Instance *process)
+{
+    size_t count = append_calls(out, process, 0);
+    // A condition's first test is part of the statement that it stands in.
+    if (process == machine->watchers.tester && machine->observer && machine->observer->is_own_turn)
+        count = append_calls(out, machine->observer->process, count);
     if (count > LISTED_CALLS + 1)
         buffer_format(out, "\n  and %zu more calls", count - LISTED_CALLS - 1);
 }
@@ -74,7 +84,7 @@ static void fail_at(Machine *machine, Site site, Instance *process)
     append_located(&report, site, "error", buffer_string(&machine->message));
     buffer_format(&report, "\n  at time %s", number_text(machine->now).text);
     if (process)
-        append_calls(&report, process);
+        append_chain(machine, &report, process);
     if (!machine->error)
         machine->error = memory_new(1, sizeof(Error));
     error_format(machine->error, STATUS_MODEL_FAILED, "%s", report.data);

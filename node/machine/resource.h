@@ -28,12 +28,15 @@ typedef struct Claim {
     struct Resource *resource;
     Instance *process;
     struct Claim *next_held; // The process's older claims.
-    struct Claim *ahead;
+    struct Claim *ahead;     // In the line or, once a request is granted, among the resource's.
     struct Claim *behind;
     double since;
     QueueEntry entry; // Its priority and its number of arrival.
     double units;
-    double service;
+    union {
+        double service;
+        struct Claim *newer_request; // Of a request: the process's next.
+    };
     double remaining;
     Vector *servers; // Only when tracing.
 } Claim;
@@ -81,6 +84,7 @@ typedef struct Resource {
     Site site;
     Preemption preemption;
     PriorityQueue holders; // If it preempts: the first to be displaced comes first.
+    Claim *requests;       // Those that it has granted, newest first.
     Shifts shifts;
     double greatest_capacity;
     double greatest_request;

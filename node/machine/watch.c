@@ -155,6 +155,8 @@ static Dependency *dependency_new(Machine *machine, Place *place, Dependency *ne
     if (dependency->next)
         dependency->next->link = &dependency->next;
     place->dependants = dependency;
+    if (place->object->type == OBJECT_CELL && ((Cell *)place->object)->formula)
+        machine->observer->reads_new_formula = true;
     return dependency;
 }
 

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "node/machine/compare.h"
 #include "node/machine/coroutine.h"
+#include "node/machine/formula.h"
 #include "node/machine/frames.h"
 #include "node/machine/layers.h"
 #include "node/machine/report.h"
@@ -76,13 +76,14 @@ Watcher *watcher_when(Machine *machine, Closure *condition, Closure *body)
     return self;
 }
 
-void watcher_formula(Machine *machine, Cell *cell, Value name, Closure *expression)
+void watcher_formula(Machine *machine, Cell *cell, Value name, Closure *expression, bool is_local)
 {
     Watcher *self = watcher_new(machine, WATCHER_FORMULA, expression);
     if (cell->formula)
         watcher_end(machine, cell->formula);
     self->cell = cell;
     self->name = name;
+    self->is_local = is_local;
     cell->formula = self;
 }
 
@@ -131,15 +132,41 @@ void watchers_end_with_maker(Machine *machine, Instance *maker)
     }
 }
 
-static void set_writer_aside(Machine *machine)
+static void forget_resumed_writers(Machine *machine)
 {
-    Instance *writer = machine->current;
     Watchers *watchers = &machine->watchers;
     while (watchers->writer_count &&
            (int64_t)(machine->events.head - watchers->writers[watchers->writer_count - 1]) > 0)
         watchers->writer_count--;
+}
+
+static void set_writer_aside(Machine *machine)
+{
+    Instance *writer = machine->current;
+    forget_resumed_writers(machine);
     events_schedule_first(machine, writer && writer->state == STATE_ACTIVE ? writer : NULL);
-    watchers->is_settling = true;
+    machine->watchers.is_settling = true;
+}
+
+// Makes room at the front, and moves each entry up to the outermost writer one place forward.
+void watchers_schedule_after_writers(Machine *machine, Instance *process)
+{
+    Watchers *watchers = &machine->watchers;
+    EventList *events = &machine->events;
+    forget_resumed_writers(machine);
+    events_schedule_first(machine, process);
+    if (!watchers->writer_count)
+        return;
+    for (uint64_t position = events->head; position != watchers->writers[0]; position++) {
+        Instance *moved = events->ring[(position + 1) & events->ring_mask];
+        events->ring[position & events->ring_mask] = moved;
+        if (moved)
+            moved->event_ticket = position;
+    }
+    process->event_ticket = watchers->writers[0];
+    events->ring[process->event_ticket & events->ring_mask] = process;
+    for (size_t i = 0; i < watchers->writer_count; i++)
+        watchers->writers[i]--;
 }
 
 static void begin_test(Machine *machine, Watcher *self)
@@ -193,7 +220,7 @@ void watchers_settle(Machine *machine)
         begin_test(machine, CONTAINER_OF(next, Watcher, staleness));
         return;
     }
-    watchers->is_settling = false;
+    watchers->is_settling = watchers->may_hold_cycle = false;
     if (watchers->fired->count)
         start_bodies(machine);
 }
@@ -240,66 +267,6 @@ static void until_tested(Machine *machine, Watcher *self, bool is_own_turn, bool
     process_suspend(machine, STATE_UNTIL, INFINITY);
 }
 
-typedef struct {
-    Machine *machine;
-    Vector *pending;
-} FormulaSearch;
-
-static void follow_formula(void *context, Object *object, Value key)
-{
-    (void)key;
-    FormulaSearch *search = context;
-    Watcher *formula = object->type == OBJECT_CELL ? ((Cell *)object)->formula : NULL;
-    uint64_t number = search->machine->watchers.tests;
-    // What a stale formula read last time says nothing of what it will read.
-    if (!formula || formula->search_number == number ||
-        (formula->staleness.position && !formula->is_retried))
-        return;
-    formula->search_number = number;
-    vector_push(search->machine, search->pending, value_of_object(formula));
-}
-
-static void refuse_cycle(Machine *machine, Watcher *self)
-{
-    FormulaSearch search = {machine, vector_new(machine, 0)};
-    watch_visit(self, follow_formula, &search);
-    while (search.pending->count) {
-        const Watcher *formula = value_object(search.pending->items[--search.pending->count]);
-        if (formula == self) {
-            watcher_end(machine, self);
-            report_halt_at(
-                machine, self->site,
-                "the formula '%.*s' depends on itself, and formulas may not form a cycle",
-                BYTES_FORMAT(((Text *)value_object(self->name))->bytes));
-        }
-        watch_visit(formula, follow_formula, &search);
-    }
-}
-
-// A formula that has read one above its own height may have seen an old value, and goes again.
-static bool retry_formula(Machine *machine, Watcher *self)
-{
-    bool has_risen = self->height_needed > self->height;
-    self->height = self->height_needed;
-    if (has_risen && !value_is_absent(self->cell->value))
-        refuse_cycle(machine, self);
-    const QueueEntry *next = queue_first(&machine->watchers.stale);
-    self->is_retried = has_risen && next && next->rank < self->height;
-    if (self->is_retried)
-        watcher_make_stale(machine, self);
-    return self->is_retried;
-}
-
-static void formula_tested(Machine *machine, Watcher *self, Value result)
-{
-    Cell *cell = self->cell;
-    if (retry_formula(machine, self) ||
-        (!value_is(result, OBJECT_VECTOR) && values_equal(machine, cell->value, result)))
-        return;
-    cell->value = result;
-    watch_write(machine, cell);
-}
-
 void watcher_tested(Machine *machine, Value result)
 {
     Watcher *self = end_test(machine);
@@ -318,16 +285,35 @@ void watcher_tested(Machine *machine, Value result)
     }
 }
 
-void watcher_abandon_test(Machine *machine)
+// A formula may come right again. A process that waits for the outcome cannot go on without it.
+void watcher_recover(Machine *machine)
 {
-    watcher_end(machine, end_test(machine));
+    Watcher *self = end_test(machine);
+    if (self->kind == WATCHER_FORMULA && !self->is_own_turn &&
+        machine->raised_kind == RAISE_ERROR) {
+        formula_spoil(machine, self);
+        return;
+    }
+    watcher_end(machine, self);
+    if ((self->is_own_turn || self->kind == WATCHER_UNTIL) && self->process != machine->main)
+        process_end(machine, self->process, VALUE_NONE);
+}
+
+// Nothing may be able to read it any more, so its error waits for a reader.
+static void spoil_local_formula(Machine *machine, Watcher *self)
+{
+    clock_set_timer(machine, &self->timer, TIMER_CONDITION, self->next_look);
+    formula_retry(machine, self);
+    if (!value_is_absent(self->cell->value))
+        watch_write(machine, self->cell);
+    formula_spoil(machine, self);
 }
 
 bool watcher_absorb_error(Machine *machine)
 {
     Watcher *self = machine->observer;
     if (self->is_own_turn && unwind_would_catch(self->process, RAISE_ERROR)) {
-        watcher_abandon_test(machine);
+        watcher_end(machine, end_test(machine));
         recall_maker(machine, self);
         machine->watchers.is_settling = false;
         return false;
@@ -337,11 +323,12 @@ bool watcher_absorb_error(Machine *machine)
         give_turn(machine, end_test(machine));
         return true;
     }
-    const QueueEntry *next = queue_first(&machine->watchers.stale);
-    if (self->kind == WATCHER_FORMULA && self->height_needed > self->height && next &&
-        next->rank < self->height_needed)
-        return retry_formula(machine, end_test(machine));
-    return false;
+    if (self->kind == WATCHER_FORMULA && formula_is_early(machine, self))
+        return formula_retry(machine, end_test(machine));
+    if (!self->is_local || self->is_own_turn)
+        return false;
+    spoil_local_formula(machine, end_test(machine));
+    return true;
 }
 
 void watchers_begin_pure(Machine *machine)

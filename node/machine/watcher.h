@@ -22,6 +22,8 @@ struct Watcher {
     bool has_ended;
     bool is_own_turn; // Its process asked for this test, and waits in the ring for the outcome.
     bool is_retried;  // A formula that has been put back to wait for others.
+    bool is_local;    // A formula that is no top-level name, and lasts only while it can be read.
+    bool reads_new_formula;
     Closure *condition;
     Closure *body;
     Instance *process; // Its maker.
@@ -29,6 +31,7 @@ struct Watcher {
     Stream body_keys;
     Cell *cell;
     Value name;
+    Text *failure; // Why a formula has no value.
     Site site;
 
     QueueEntry staleness; // Ranked by a formula's height, and then by age.
@@ -43,7 +46,7 @@ struct Watcher {
 };
 
 Watcher *watcher_when(Machine *machine, Closure *condition, Closure *body);
-void watcher_formula(Machine *machine, Cell *cell, Value name, Closure *expression);
+void watcher_formula(Machine *machine, Cell *cell, Value name, Closure *expression, bool is_local);
 
 // The current process waits until the condition holds. Its turn comes with the same instruction
 // again, by which time `slot` holds the watcher.
@@ -55,7 +58,9 @@ void watcher_make_stale(Machine *machine, Watcher *self);
 
 static inline bool watchers_need_settling(const Machine *machine)
 {
-    return !machine->observer && (machine->watchers.stale.count || machine->watchers.is_settling);
+    const Watchers *watchers = &machine->watchers;
+    return !machine->observer &&
+           (watchers->stale.count || watchers->is_settling || watchers->fired->count);
 }
 
 // Starts the next test, or when none is left the bodies.
@@ -68,8 +73,11 @@ void watcher_tested(Machine *machine, Value result);
 // failure after all; otherwise the error is for the process that is then the current one.
 bool watcher_absorb_error(Machine *machine);
 
-// Stops the test in progress for good, along with its watcher.
-void watcher_abandon_test(Machine *machine);
+// Puts an end to a test that failed the machine, so that a REPL can go on.
+void watcher_recover(Machine *machine);
+
+// Schedules a process before all that is due, except what a write has fired or set aside.
+void watchers_schedule_after_writers(Machine *machine, Instance *process);
 
 void watchers_begin_pure(Machine *machine);
 void watchers_end_pure(Machine *machine);

@@ -17,6 +17,8 @@ from pathlib import Path
 
 import pytest
 
+TOO_LONG_TO_REPEAT = ("scale", "limits")
+
 
 def comments(source: str, kind: str) -> list[tuple[int, str]]:
     """The line number and text of each comment of one kind."""
@@ -52,6 +54,8 @@ def faults(name: str, source: str, status: int, stdout: str, stderr: str) -> Ite
 
 
 class ScriptRun(pytest.Item):
+    """One run of a script. The one named "plain" does without the interpreter's short cuts."""
+
     def runtest(self) -> None:
         source = self.path.read_text(encoding="utf-8", errors="replace")
         if not any(comments(source, kind) for kind in ("expect", "error", "warning")):
@@ -60,6 +64,7 @@ class ScriptRun(pytest.Item):
         done = subprocess.run(
             [os.environ["FLEXM"], "run", self.path.name, "--format", "none", *flags],
             cwd=self.path.parent,
+            env={**os.environ, "FLEXM_PLAIN_INTERPRETER": "1"} if self.name == "plain" else None,
             stdin=subprocess.DEVNULL,
             capture_output=True,
         )
@@ -74,3 +79,5 @@ class ScriptRun(pytest.Item):
 class Script(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         yield ScriptRun.from_parent(self, name="run")
+        if self.path.parent.name not in TOO_LONG_TO_REPEAT:
+            yield ScriptRun.from_parent(self, name="plain")

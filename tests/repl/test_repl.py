@@ -11,8 +11,9 @@ import pytest
 from tests.harness.cluster import wait_until
 
 
-def piped(flexm, text, cwd=None):
-    done = subprocess.run([flexm, "repl"], input=text, capture_output=True, text=True, cwd=cwd)
+def piped(flexm, text, cwd=None, flags=()):
+    command = [flexm, "repl", *flags]
+    done = subprocess.run(command, input=text, capture_output=True, text=True, cwd=cwd)
     assert done.returncode == 0
     return done.stdout.splitlines(), done.stderr
 
@@ -37,6 +38,71 @@ def test_errors_lose_no_state(flexm):
     assert out == ["[2, 2.5, 0]", '[3, 3.5, "terminated"]', "[6, 6.5]"]
     assert err.count("error:") == 6
     assert "unknown name 'fresh'" in err
+
+
+FAILURES = {
+    "a formula comes right again": (
+        "d <- 1; formula r <- 6 / d; formula s <- r + 1\nd <- 0\nr\nd <- 2\n[r, s]",
+        ["[3, 4]"],
+        ["division by zero", "'r' has no value: division by zero"],
+    ),
+    "a process does not pass a condition that failed": (
+        'p <- act [ hold until 1 / 0 > 1; Show <- "past" ]\nhold 1\nhold 1\nstate(p)',
+        ['"terminated"'],
+        ["division by zero"],
+    ),
+    "units granted to the dropped statement come back": (
+        'bed <- resource("bed", 1)\nact [ use bed for 1; fail("theirs") ]; none\n'
+        "hold 0; use bed for 5 otherwise none\nbed.busy",
+        ["0"],
+        ["theirs"],
+    ),
+    "units whose taking fired the failure come back": (
+        'bed <- resource("bed", 1); w <- when bed.busy = 1 do fail("alarm")\n'
+        "use bed for 5\nbed.busy",
+        ["0"],
+        ["alarm"],
+    ),
+    "a watcher fired by the same write still runs": (
+        'x <- 1; w <- when x = 0 do Show <- "fired"; v <- when 1 / x > 5 do none\nx <- 0\n2',
+        ["fired", "2"],
+        ["division by zero"],
+    ),
+    "the memory limit": (
+        "v <- []; kept <- 7\nwhile true do push(v, [1, 2])\nv <- none\n"
+        "length(vector(1e6, 0)) + kept\n"
+        "to hog() [ new w <- []; while true do push(w, [1]) ]\nhog()\nlength(vector(1e6, 0))",
+        ["1000007", "1000000"],
+        ["more memory", "more memory"],
+    ),
+    "a deadlock, a cycle, endless calls and endless watchers": (
+        "hold until false\nto f() f()\nf()\n"
+        "formula a <- 1; formula b <- a\nformula a <- b\n"
+        "n <- 0; w <- when n = 1 do [ n <- 0; n <- 1 ]\nn <- 1\nterminate(w); hold 1; now",
+        ["1"],
+        ["stuck", "200,000", "cycle", "200 deep"],
+    ),
+    "a layer and a coroutine are left": (
+        "to f() 1\nlayer l [ to f() 2 ]\nto g() within l do [ leave 0; fail(text(f())) ]\n"
+        "c <- @g(); c()\nwithin l do c()\n[f(), state(c)]\nx <- 3\nlayer m [ to x() 1 ]",
+        ["0", '[1, "terminated"]'],
+        ["2", "'x' is not one"],
+    ),
+}
+
+
+@pytest.mark.parametrize("case", FAILURES)
+def test_going_on_after_a_failure(flexm, case):
+    text, shown, causes = FAILURES[case]
+    out, err = piped(flexm, text + "\n", flags=["--memory", "32M"])
+    errors = [line.split(": error: ")[1] for line in err.splitlines() if ": error: " in line]
+    assert (out, len(errors)) == (shown, len(causes)), err
+    assert all(cause in error for cause, error in zip(causes, errors, strict=True)), err
+
+
+def test_a_long_statement_is_not_compiled_after_every_line(flexm):
+    text = "n <- 0\nto f() [\n" + "  n <- n + 1\n" * 20_000 + "]\nf()\nn\n"
+    assert piped(flexm, text) == (["20000"], "")
 
 
 def test_later_definitions_reach_code_already_compiled(flexm):
