@@ -1,5 +1,6 @@
 #include "tertiary-store/calls.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <sys/queue.h>
 
@@ -165,6 +166,7 @@ const char *calls_nearest(const Store *store)
 static void finish(Calls *self, CallList *list, Call *call, StoreStatus status, const char *reason)
 {
     TAILQ_REMOVE(list, call, link);
+    assert(TAILQ_FIRST(list) != call); // The analyser cannot see this through the macro.
     if (list == &self->running && call->needs_majority) {
         self->window_calls--;
         self->window_bytes -= call->body.length;
@@ -422,7 +424,7 @@ void calls_advance(Store *store)
 
     start_waiting(store);
     for (Call *call = TAILQ_FIRST(&self->running); call;) {
-        follow_view(store, call);
+        follow_view(store, call); // NOLINT(clang-analyzer-unix.Malloc): an ended call is unlisted.
         // A callback may have ended any other call, so the search starts over.
         call = conclude(store, call) ? TAILQ_FIRST(&self->running) : TAILQ_NEXT(call, link);
     }

@@ -1,14 +1,11 @@
 #include "tertiary-store/ledger.h"
 
-#include <endian.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "tertiary-store/layout.h"
 
 enum {
-    POSITION_BYTES = 8,
-    REACH_COUNT_BYTES = 4,
-    HEADER_BYTES = POSITION_BYTES + REACH_COUNT_BYTES,
     POSITIONS_SET_ASIDE = 1 << 20,
     WANT_LIFE_MS = 24 * 60 * 60 * 1000,
     // One step's work is bounded, so that the daemon's other duties never wait long.
@@ -16,49 +13,9 @@ enum {
     STEP_BYTES = 4 * 1024 * 1024,
 };
 
-// Rows
-
-typedef struct __attribute__((packed)) {
-    char table;
-    uint64_t position;
-} LogKey;
-
-static LogKey log_key(uint64_t position)
-{
-    return (LogKey){TABLE_LOG, htobe64(position)};
-}
-
-static Bytes log_key_bytes(const LogKey *key)
-{
-    return (Bytes){(const char *)key, sizeof *key};
-}
-
 static Bytes ceiling_key(Ledger *self)
 {
     return rows_key(&self->rows, TABLE_NUMBERS, bytes_of_string("log"));
-}
-
-static uint64_t row_position(Bytes row)
-{
-    return row.length < HEADER_BYTES ? 0 : wire_number(row.data, POSITION_BYTES);
-}
-
-// The entry borrows from the row, and is not yet checked against its checksum.
-static Entry row_entry(Bytes key, Bytes row)
-{
-    Entry entry = FLEX__STORE__ENTRY__INIT;
-    entry.key = binary_of_bytes(key);
-    size_t reach_bytes =
-        row.length < HEADER_BYTES
-            ? 0
-            : wire_number(row.data + POSITION_BYTES, REACH_COUNT_BYTES) * HASH_BYTES;
-    size_t value_start = HEADER_BYTES + reach_bytes;
-    entry.is_damaged = value_start > row.length;
-    if (!entry.is_damaged) {
-        entry.reach = binary_of_bytes((Bytes){row.data + HEADER_BYTES, reach_bytes});
-        entry.value = binary_of_bytes((Bytes){row.data + value_start, row.length - value_start});
-    }
-    return entry;
 }
 
 void ledger_load(Ledger *self)
@@ -383,10 +340,7 @@ static void write_entry(Ledger *self, const Entry *entry)
     LogKey line = log_key(position);
     Buffer row = {0};
     Buffer touch = {0};
-    wire_append_number(&row, position, POSITION_BYTES);
-    wire_append_number(&row, entry_reach_count(entry), REACH_COUNT_BYTES);
-    buffer_append(&row, entry->reach.data, entry->reach.len);
-    buffer_append(&row, entry->value.data, entry->value.len);
+    row_append(&row, position, entry);
 
     DiskChange changes[3] = {{.key = key, .value = buffer_bytes(&row)},
                              {.key = log_key_bytes(&line), .value = key}};
@@ -515,7 +469,7 @@ static bool read_line(void *context, Bytes line, Bytes key)
     if (line.length != sizeof(LogKey))
         return true;
     if (self->keys->count == PAGE_KEYS || self->rows_read++ == STEP_ROWS) {
-        self->next_position = wire_number(line.data + 1, POSITION_BYTES);
+        self->next_position = wire_number(line.data + 1, sizeof self->next_position);
         return false;
     }
     if (key_is_valid(key) && (self->with_blobs || key.data[0] != SPACE_BLOBS))

@@ -177,7 +177,7 @@ void rig_step(Rig *self)
         }
     }
     for (RigNode *node = self->nodes + 1; node <= self->nodes + self->count; node++) {
-        if (node->disk && node->store->replica->is_syncing) {
+        if (node->store && node->disk && node->store->replica->is_syncing) {
             struct pollfd synced = {.fd = rocks_disk_descriptor(node->disk), .events = POLLIN};
             assert_int_equal(poll(&synced, 1, WAIT_LIMIT_MS), 1);
             wake_ms = 0;
