@@ -173,10 +173,13 @@ static void generate_try(Generator *self, const Node *node, Target target)
     Region region = {.kind = REGION_TRY, .start = self->length, .slot = (uint16_t)self->top};
     generate_into(self, node->body, result);
     region.end = self->length;
+    // Regions stand in the order of their ends, so this one goes before any in its handlers.
+    uint32_t index = self->region_count;
+    add_region(self, region);
     Jumps done = NO_JUMPS;
     region.on_error = generate_handler(self, node->on_error, result, &done);
     region.on_interrupt = generate_handler(self, node->on_interrupt, result, &done);
-    add_region(self, region);
+    self->regions[index] = region;
     land_jumps(self, done);
     if (target == TARGET_RETURN)
         deliver(self, node, (uint16_t)result, target);

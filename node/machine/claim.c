@@ -296,7 +296,8 @@ static bool can_take_at_once(Machine *machine, const Claim *claim, Vector **lose
     const Claim *head = line_head(&self->line);
     if (head && !queue_entry_precedes(&claim->entry, &head->entry))
         return false;
-    if (self->preemption != PREEMPT_NONE && !has_room(self, claim->units))
+    if (self->preemption != PREEMPT_NONE && !has_room(self, claim->units) &&
+        claim->units <= self->capacity)
         *losers = make_room(machine, claim);
     return has_room(self, claim->units);
 }

@@ -8,11 +8,25 @@
 #include "node/machine/show.h"
 #include "node/machine/watcher.h"
 
+static uint32_t first_region_ending_after(Site site)
+{
+    uint32_t low = 0;
+    for (uint32_t high = site.code->region_count; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (site.code->regions[middle].end <= site.instruction)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 // Steps outwards through the regions round a frame's instruction. Start with NULL.
 static const Region *next_region(Frame frame, const Region *region)
 {
     Site site = frame_site(frame);
-    for (uint32_t i = region ? (uint32_t)(region - site.code->regions) + 1 : 0;
+    for (uint32_t i = region ? (uint32_t)(region - site.code->regions) + 1
+                             : first_region_ending_after(site);
          i < site.code->region_count; i++) {
         region = &site.code->regions[i];
         if (site.instruction >= region->start && site.instruction < region->end)
