@@ -5,6 +5,8 @@ import signal
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from tests.harness.cluster import PATIENCE_SECONDS, wait_until
 
 
@@ -49,8 +51,7 @@ def test_a_prompt_shows_before_input_and_ctrl_c_ends_the_wait(flexm, tmp_path):
 
 
 def peak_memory_mib(flexm, *arguments):
-    quiet = os.environ | {"ASAN_OPTIONS": os.environ["ASAN_OPTIONS"] + ":quarantine_size_mb=0"}
-    process = subprocess.Popen([flexm, "run", *arguments], stdout=subprocess.DEVNULL, env=quiet)
+    process = subprocess.Popen([flexm, "run", *arguments], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode == 0
@@ -58,6 +59,8 @@ def peak_memory_mib(flexm, *arguments):
 
 
 def test_results_do_not_pile_up_behind_a_slow_replication(flexm, tmp_path):
+    if any(mark in Path(flexm).read_bytes() for mark in (b"__asan_init", b"__tsan_init")):
+        pytest.skip("a sanitizer's own memory would be measured")
     model = tmp_path / "rows.flex"
     model.write_text(
         "if replication = 1 then for i in 1 to 20_000_000 do hold 1\n"

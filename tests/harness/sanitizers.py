@@ -10,7 +10,9 @@ STATUS = 99
 OPTIONS = {
     "ASAN_OPTIONS": "allocator_may_return_null=1",
     "UBSAN_OPTIONS": "print_stacktrace=1",
-    "TSAN_OPTIONS": "allocator_may_return_null=1",
+    # ZeroMQ and RocksDB are not instrumented, and pass memory between threads by atomic operations
+    # that the sanitizer cannot see. So it checks our own loads and stores, but not libc's copying.
+    "TSAN_OPTIONS": "allocator_may_return_null=1:ignore_noninstrumented_modules=1",
 }
 
 
