@@ -214,9 +214,10 @@ static void note_disconnection(Link *self)
         self->address_turn++;
         fail(self, LINK_UNREACHABLE, "nothing is listening there");
     } else {
-        fail(self, LINK_REFUSED,
-             "what listens there does not hold the node's key: "
-             "it may belong to another cluster, or be another program");
+        // A node that dies just now looks the same as one with another key, so this is no refusal.
+        fail(self, LINK_UNREACHABLE,
+             "it broke off the handshake: if that lasts, what listens there does not hold the "
+             "node's key, and may belong to another cluster");
     }
 }
 

@@ -41,7 +41,7 @@ bool link_is_looking_up(const Link *self);
 typedef enum {
     LINK_FINE, // So far as is known.
     LINK_UNREACHABLE,
-    LINK_REFUSED, // Something answers, but there is a disagreement about keys, names or versions.
+    LINK_REFUSED, // The node has said that it will not accept this key, cluster or version.
 } LinkTrouble;
 
 // The last failure, until a later connection works.

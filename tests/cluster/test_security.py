@@ -123,6 +123,14 @@ def test_another_cluster_is_refused_on_both_sides(make_cluster):
     assert cluster.status()["n3"]["state"] == "refused"
 
 
+def test_a_cluster_with_other_keys_on_the_same_ports(make_cluster):
+    cluster = make_cluster(size=1)
+    stale = cluster.folder / "stale.yaml"
+    cluster.edit(cluster.public_key("n1"), cluster.new_key("old"), into=stale)
+    assert "does not hold the node's key" in cluster.run("jobs", file=stale, status=3).stderr
+    cluster.wait_for_log("n1", "not encrypted for this node's key")
+
+
 def test_nonsense_is_dropped_and_counted(make_cluster, dial, short_job):
     cluster = make_cluster()
     chance = random.Random(1)

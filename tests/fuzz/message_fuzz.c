@@ -237,8 +237,11 @@ static void overlay(World *world, Bytes mask)
     Letter *letter = mask.length > 2 ? world->first : NULL;
     for (int skip = letter ? mask.data[0] & 7 : 0; skip > 0 && letter->next; skip--)
         letter = letter->next;
-    for (size_t i = 2; letter && letter->body.length > 0 && i < mask.length; i++)
-        letter->body.data[((uint8_t)mask.data[1] + i - 2) % letter->body.length] ^= mask.data[i];
+    if (!letter || letter->body.length == 0)
+        return;
+    uint8_t *body = (uint8_t *)letter->body.data;
+    for (size_t i = 2; i < mask.length; i++)
+        body[((uint8_t)mask.data[1] + i - 2) % letter->body.length] ^= (uint8_t)mask.data[i];
 }
 
 static void strike(World *world, uint8_t selector, Bytes bytes)

@@ -203,7 +203,16 @@ static void a_node_with_another_key_is_not_trusted(void **state)
     Rig *rig = *state;
     KeyPair other = key_pair_generate();
     start_client(rig, "county", &other.public);
-    assert_refused(rig, CHANNEL_STATUS, "does not hold the node's key");
+    for (uint64_t end_ms = clock_now_ms() + PATIENCE_MS;
+         !strstr(link_trouble_text(rig->link), "does not hold the node's key");) {
+        assert_true(clock_now_ms() < end_ms);
+        link_send(rig->link, (Message){.channel = CHANNEL_STATUS});
+        serve(rig);
+        assert_false(link_receive(rig->link, &(Message){0}));
+    }
+    assert_int_equal(rig->arrival_count, 0);
+    // A client must outlast it, since a node that is killed during the handshake looks the same.
+    assert_int_equal(link_trouble(rig->link), LINK_UNREACHABLE);
 }
 
 static void a_link_finds_a_restarted_node(void **state)
