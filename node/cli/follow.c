@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <signal.h>
 
 #include "common/number.h"
 #include "node/cli/interrupt.h"
@@ -189,6 +190,9 @@ static bool prepare(Follower *self, Inputs *inputs)
     terminal_start(&self->terminal,
                    format == FORMAT_CSV || format == FORMAT_JSON ? stderr : stdout);
     interrupt_catch();
+    // A reader such as `head` that stops early should not cost the files.
+    if (self->flags->folder)
+        signal(SIGPIPE, SIG_IGN);
     CollectorOptions options = {self->flags->folder, inputs, &self->terminal, terminal_show,
                                 terminal_warn};
     self->collector = collector_new(self->job, &options, &self->error);

@@ -17,7 +17,7 @@ typedef struct {
 struct Profile {
     Series *series[PROFILE_SERIES_LIMIT];
     size_t series_count;
-    size_t likely; // Gauges come in the same order each time.
+    size_t gauges_seen; // At the time in hand.
     size_t point_count;
     double step;
 };
@@ -38,8 +38,10 @@ void profile_destroy(Profile *self)
 
 static Series *series_for(Profile *self, const Reading *gauge)
 {
+    // Gauges come in the same order each time, so the first try is nearly always right.
+    size_t position = self->gauges_seen++;
     for (size_t tried = 0; tried < self->series_count; tried++) {
-        Series *series = self->series[self->likely++ % self->series_count];
+        Series *series = self->series[(position + tried) % self->series_count];
         if (bytes_equal(buffer_bytes(&series->subject), gauge->subject) &&
             strcmp(series->suffix, gauge->suffix) == 0)
             return series;
@@ -57,7 +59,9 @@ static Series *series_for(Profile *self, const Reading *gauge)
 static void take_gauge(void *context, const Reading *gauge)
 {
     Profile *self = context;
-    Series *series = strcmp(gauge->suffix, ".busy") == 0 ? NULL : series_for(self, gauge);
+    if (self->gauges_seen == PROFILE_SERIES_LIMIT || strcmp(gauge->suffix, ".busy") == 0)
+        return;
+    Series *series = series_for(self, gauge);
     if (series)
         series->points[self->point_count] = gauge->value;
 }
@@ -84,6 +88,7 @@ double profile_sample(Profile *self, Simulation *simulation)
     // Only now is it certain that the run has outgrown its points.
     if (self->point_count == PROFILE_POINTS)
         coarsen(self);
+    self->gauges_seen = 0;
     simulation_gauges(simulation, take_gauge, self);
     return self->step * (double)++self->point_count;
 }

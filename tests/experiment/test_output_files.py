@@ -149,6 +149,13 @@ def test_a_summary_that_cannot_be_written_is_a_failure(desk):
         assert desk.start("run", "clinic.flex", stdout=full).wait() == 2
 
 
+def test_the_files_are_written_though_nobody_reads_what_is_shown(desk):
+    desk.write("model.flex", "for i in 1 to 100000 do Show <- i")
+    with desk.start("run", "model.flex", "--out", "out", stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert "run.json" in desk.files("out") and len(desk.files("out")) == 5
+
+
 def test_files_of_an_earlier_run_do_not_linger(desk):
     desk.run("clinic.flex", "--trace", "--sample", 60, "--out", "out")
     desk.write("out/mine.csv", "kept")
