@@ -124,7 +124,7 @@ def test_run_json_says_what_was_run(desk):
     run = json.loads(desk.files("out")["run.json"])
     assert (run["seed"], run["flags"], run["sites"]) == (5, ["model.flex", *flags], {})
     assert run["nodes"] == {"local": {"ran": 3}}
-    assert f"flexm {run['version']}\n" == desk.flexm("--version").stdout
+    assert run["version"] == desk.flexm("--version").stdout.split()[1]
     assert run["inputs"] == {
         name: hashlib.blake2b((desk.folder / name).read_bytes(), digest_size=32).hexdigest()
         for name in ("model.flex", "part.flex", "a.csv", "b.csv", "options.csv")
