@@ -1,6 +1,5 @@
 """Nodes die, freeze and stop in mid-job, in each topology, and the job ends with the same bytes."""
 
-import json
 import shutil
 import signal
 
@@ -24,7 +23,7 @@ def test_killing_the_owner_and_another_node_loses_nothing(any_cluster, long_job)
     assert cluster.total("takeovers") >= 1
     assert workers and not any(map(is_running, workers))
 
-    report = json.loads(cluster.run("status", "--format=json").stdout)
+    report = cluster.report()
     assert [node["name"] for node in report["nodes"] if node["state"] == "down"] == victims
     assert [node["name"] for node in report["nodes"] if node["bridged_over"]] == victims
     assert not {name for loop in report["loops"] for name in loop["members"]} & set(victims)

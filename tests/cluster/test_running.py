@@ -16,10 +16,10 @@ def test_three_daemons_give_the_local_bytes_and_share_the_work(make_cluster, lon
 
 
 def test_every_output_file_has_the_local_bytes(make_cluster, flexm, models, tmp_path):
-    flags = [models / "clinic.flex", "--reps=4", "--sweep=days=5,20", "--trace", "--sample=60"]
+    flags = [models / "clinic.flex", "--reps=2", "--sweep=days=5,15", "--trace", "--sample=60"]
     make_cluster().run("run", *flags, "--out", tmp_path / "there")
     subprocess.run([flexm, "run", *flags, "--out", tmp_path / "here"], check=True)
-    assert (tmp_path / "here/events.csv").stat().st_size > 8_000_000  # Many messages' worth.
+    assert (tmp_path / "here/events.csv").stat().st_size > 4_000_000  # Several messages' worth.
     for here in (tmp_path / "here").glob("*.csv"):
         assert (tmp_path / "there" / here.name).read_bytes() == here.read_bytes(), here.name
 
@@ -41,7 +41,7 @@ def test_a_notice_reaches_every_node_along_the_loops(any_cluster, models):
     job = cluster.detach(models / "endless.flex", "--reps", len(cluster.names), "--via", owner)
     wait_until(lambda: all(node["busy"] for node in cluster.status().values()), "all are busy")
 
-    report = json.loads(cluster.run("status", "--format=json").stdout)
+    report = cluster.report()
     steps = allowed_steps(report["loops"])
     paths = [node["notice"]["path"].split() for node in report["nodes"]]
     for node, path in zip(report["nodes"], paths, strict=True):

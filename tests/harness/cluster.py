@@ -55,6 +55,7 @@ class Cluster:
         self.names = [f"n{number}" for number in range(1, size + 1)]
         self.first_port = free_ports(size + 1)  # One is spare, for a node to be added.
         self.nodes: dict[str, subprocess.Popen[bytes]] = {}
+        self.frozen: set[str] = set()
         self.others: list[subprocess.Popen[str]] = []
         # With a processor for every node, a job could be over before a test's fault fell.
         allowed = sorted(os.sched_getaffinity(0))
@@ -92,10 +93,20 @@ class Cluster:
         """Submits a job and gives its id."""
         return self.run("run", *arguments, "--detach").stdout.strip()
 
+    def report(self) -> Any:
+        """What `flexm status` says. On a starved host a live node may need asking twice."""
+
+        def ask() -> Any:
+            output = self.spawn("status", "--format=json").communicate()[0]
+            report = json.loads(output or "{}")
+            down = {node["name"] for node in report.get("nodes", []) if node["state"] == "down"}
+            return None if down & (set(self.nodes) - self.frozen) else report
+
+        return wait_until(ask, "the running nodes answer")
+
     def status(self) -> dict[str, Any]:
-        """What `flexm status` says of each node, by name."""
-        report = json.loads(self.run("status", "--format=json").stdout)
-        return {node["name"]: node for node in report["nodes"]}
+        """The report's nodes, by name."""
+        return {node["name"]: node for node in self.report()["nodes"]}
 
     def total(self, count: str) -> int:
         """One of the nodes' counts, summed over those that answer."""
@@ -131,6 +142,10 @@ class Cluster:
     def send(self, number: int, *names: str) -> None:
         for name in names or self.nodes:
             self.nodes[name].send_signal(number)
+            if number == signal.SIGSTOP:
+                self.frozen.add(name)
+            elif number in (signal.SIGCONT, signal.SIGKILL):
+                self.frozen.discard(name)
 
     def kill(self, *names: str) -> None:
         self.send(signal.SIGKILL, *names)
