@@ -101,7 +101,8 @@ double tally_deviation(const Tally *self)
 {
     double count = (double)tally_count(self);
     double others = (double)self->nonzero_count;
-    if (count < 2)
+    // Squares that have overflowed would cancel to a deviation of 0.
+    if (count < 2 || isinf(self->squares))
         return NAN;
     if (others == 0)
         return 0;

@@ -79,5 +79,6 @@ class ScriptRun(pytest.Item):
 class Script(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         yield ScriptRun.from_parent(self, name="run")
-        if self.path.parent.name not in TOO_LONG_TO_REPEAT:
+        is_plain = "FLEXM_PLAIN_INTERPRETER" in os.environ
+        if not is_plain and self.path.parent.name not in TOO_LONG_TO_REPEAT:
             yield ScriptRun.from_parent(self, name="plain")

@@ -75,7 +75,7 @@ NESTED = [
     "for i in 1 to 2 do [ {s}; if x = 1 then break; {s} ]",
     "when x = {t} do if may_start() then {g}",
     "when {r}.busy > {t} do if may_start() then {g}",
-    "when state(ps[length(ps)]) = \"suspended\" do if may_start() then {g}",
+    'when state(ps[length(ps)]) = "suspended" do if may_start() then {g}',
     "if may_start() then together('{g}', 'hold {t}')",
     "if true then [ formula mine <- 6 / (x + 1) + twice; {s}; note(mine) ]",
 ]

@@ -177,3 +177,15 @@ def test_completion_ctrl_c_and_history_at_a_terminal(open_terminal):
     terminal.type("patients <- 50\n")
     terminal.type("\x1b[A\x1b[A\n")
     terminal.expect("100")
+
+
+def test_ctrl_c_spares_the_watcher_that_was_being_tested(open_terminal):
+    terminal = open_terminal()
+    terminal.type("n <- 0; to slow() [ for i in 1 to 999 do none; n < 0 ]\n")
+    terminal.type('w <- when slow() do Show <- "fi" # "red"\n')
+    terminal.type('Show <- "spin" # "ning"; while true do n <- n + 1\n')
+    terminal.expect("spinning")
+    os.write(terminal.side, b"\x03")
+    terminal.expect("interrupted")
+    terminal.type("n <- -1\n")
+    terminal.expect("fired")

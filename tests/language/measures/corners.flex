@@ -13,3 +13,5 @@ Show <- why('measure("once")')      ... expect: nothing in this program makes a 
 Show <- why('track("once", 1)')     ... expect: the track 'once' and the tally 'once' would both report 'once.mean'; rename one of them
 Show <- why('tally("once", none)')  ... expect: the tally 'once' needs a finite number, not none
 Show <- [measure("any.mean"), measure("why.started"), replication]  ... expect: [none, 0, 1]
+tally("vast", 1e200); tally("vast", -1e200)
+Show <- measure("vast.sd")      ... expect: none
