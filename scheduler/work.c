@@ -222,8 +222,9 @@ static void balance(Scheduler *self, Work *work)
 
 void work_on_grant(Scheduler *self, Work *work, const WireGrant *grant)
 {
-    work->claim_due_ms = 0;
     work->notice.is_spent |= grant->spent_posting >= work->notice.posting;
+    // A node that claims from itself and gets nothing must not ask again within the same instant.
+    work->claim_due_ms = grant->n_leases > 0 || work->notice.is_spent ? 0 : now_ms(self) + 1;
     for (size_t i = 0; i < grant->n_leases; i++)
         if (work->description.is_whole && work->shares.count < 2 * share_limit(self) &&
             !share_find(work, grant->leases[i]->id))
