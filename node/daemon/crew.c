@@ -18,7 +18,7 @@
 #include "node/daemon/worker_protocol.h"
 
 enum {
-    IDLE_LIMIT_MS = 3000,
+    IDLE_LIMIT_MS = 2000,
     SPAWN_RETRY_MS = 1000,
     // One step, such as reading a large table, may rightly take minutes on a loaded host. So a
     // silent process is judged by its processor time: it is stuck if it uses none, or far too much.
@@ -353,7 +353,7 @@ static void check_quiet_worker(Worker *worker, unsigned index, uint64_t now_ms)
         if (worker->is_in_turn && quiet_ms >= SPAWN_RETRY_MS)
             hire(worker);
     } else if (!worker->is_in_turn) {
-        if (worker->plan_count == 0 && quiet_ms >= IDLE_LIMIT_MS && !worker->predecessor)
+        if (worker->gauge->kept_tasks == 0 && quiet_ms >= IDLE_LIMIT_MS && !worker->predecessor)
             worker->predecessor = dismiss(worker);
     } else if (quiet_ms >= CHECK_INTERVAL_MS) {
         worker->active_ms = now_ms;

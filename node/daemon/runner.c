@@ -115,8 +115,9 @@ static KeptPlan *plan_for(Runner *self, const Turn *turn)
     return kept;
 }
 
-static Task *unlink_task(KeptTask **link)
+static Task *unlink_task(Runner *self, KeptTask **link)
 {
+    self->gauge->kept_tasks--;
     KeptTask *kept = *link;
     Task *task = kept->task;
     *link = kept->next;
@@ -128,7 +129,7 @@ static Task *take_kept_task(Runner *self, uint64_t share)
 {
     for (KeptTask **link = &self->tasks; *link; link = &(*link)->next) {
         if ((*link)->share == share)
-            return unlink_task(link);
+            return unlink_task(self, link);
     }
     return NULL;
 }
@@ -138,6 +139,7 @@ static void keep_task(Runner *self, const Turn *turn, Task *task)
     KeptTask *kept = memory_new(1, sizeof *kept);
     *kept = (KeptTask){self->tasks, turn->share, turn->plan, task};
     self->tasks = kept;
+    self->gauge->kept_tasks++;
 }
 
 static void hand_in_piece(Runner *self, PieceKind kind)
@@ -222,7 +224,7 @@ void runner_drop_plan(Runner *self, uint64_t plan)
 {
     for (KeptTask **link = &self->tasks; *link;) {
         if ((*link)->plan == plan)
-            task_destroy(unlink_task(link));
+            task_destroy(unlink_task(self, link));
         else
             link = &(*link)->next;
     }

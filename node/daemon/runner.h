@@ -8,10 +8,11 @@
 #include "node/experiment/task.h"
 #include "scheduler/scheduler.h"
 
-// What a runner and its host can both see during a turn.
+// What a runner and its host can both see at any time.
 typedef struct {
-    _Atomic uint64_t task; // The one in hand, and so the one to blame for a crash.
-    atomic_bool must_stop; // Ends the turn early.
+    _Atomic uint64_t task;  // The one in hand, and so the one to blame for a crash.
+    atomic_uint kept_tasks; // Unfinished ones, between their turns.
+    atomic_bool must_stop;  // Ends the turn early.
 } RunnerGauge;
 
 typedef struct Runner Runner;
