@@ -5,7 +5,7 @@
 // Appends at least the seed itself.
 static void append_noise(Buffer *out, uint64_t seed, uint64_t length)
 {
-    uint64_t block[64];
+    uint64_t block[64] = {0};
     size_t filled = length < sizeof block ? length / sizeof *block + 1 : 64;
     for (size_t i = 0; i < filled; i++)
         block[i] = scramble(seed + i);

@@ -23,7 +23,7 @@ typedef struct {
 void sim_worker_start(SimWorker *self, const Turn *turn, uint64_t slowness);
 
 void sim_worker_drop_share(SimWorker *self, uint64_t share);
-void sim_worker_drop_plan(SimWorker *self, uint64_t plan);
+void sim_worker_drop_plan(SimWorker *self, uint64_t id);
 
 // Forgets everything, as a process that has died does.
 void sim_worker_reset(SimWorker *self);

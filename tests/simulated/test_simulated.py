@@ -1,4 +1,4 @@
-"""Storms of faults from many seeds, and proof that the simulator can tell when something is wrong."""
+"""Storms of faults from many seeds, and proof that the simulator can catch a bug."""
 
 import os
 import re
