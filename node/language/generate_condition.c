@@ -44,11 +44,12 @@ static void generate_comparison(Generator *self, const Node *node, bool outcome,
     Jumps broken = NO_JUMPS;
     for (uint32_t i = 0; i < node->list.count; i++) {
         const Node *relation = node->list.items[i];
-        const Node *next = i + 1 < node->list.count ? node->list.items[i + 1]->right : NULL;
-        Opcode opcode = jump_for(relation->operation, outcome && !next);
+        bool is_last = i + 1 == node->list.count;
+        const Node *next = is_last ? NULL : node->list.items[i + 1]->right;
+        Opcode opcode = jump_for(relation->operation, outcome && is_last);
         uint8_t flags = side_flags(left, relation->right, is_lone);
         Value constant;
-        if (!next && constant_of(self, relation->right, &constant)) {
+        if (is_last && constant_of(self, relation->right, &constant)) {
             EMIT(self, relation, opcode - OP_IF_EQUAL + OP_IF_EQUAL_CONSTANT, .flags = flags,
                  .a = left_slot, .constant = constant);
         } else {
@@ -56,7 +57,7 @@ static void generate_comparison(Generator *self, const Node *node, bool outcome,
             EMIT(self, relation, opcode, .flags = flags, .a = left_slot, .d = right_slot);
             left_slot = right_slot;
         }
-        chain_jump(self, outcome && next ? &broken : jumps);
+        chain_jump(self, outcome && !is_last ? &broken : jumps);
         left = relation->right;
     }
     land_jumps(self, broken);
