@@ -65,7 +65,7 @@ enum {
 _Static_assert(HANDLER_COUNT <= UINT8_MAX, "a handler's number must fit in its instruction");
 
 #define DEFINE_HANDLER(name, step, then) \
-    static inline void handle_##name(Machine *machine, Instruction *in, Value *registers) \
+    static inline __attribute__((flatten)) void handle_##name(Machine *machine, Instruction *in, Value *registers) \
     { \
         return step_##step(machine, in, registers, then); \
     }

@@ -45,7 +45,7 @@ ALWAYS_INLINE void switch_process(Machine *machine)
 {
     EventList *events = &machine->events;
     Instance *next = NULL;
-    if (UNLIKELY(machine->fuel <= 1))
+    if (UNLIKELY(--machine->fuel <= 0))
         return;
     if (events->head != events->tail) {
         next = events->ring[events->head & events->ring_mask];
@@ -61,7 +61,6 @@ ALWAYS_INLINE void switch_process(Machine *machine)
         machine->now = event->time;
         events->soonest = event - 1;
     }
-    machine->fuel--;
     machine->current = next;
     next->state = STATE_ACTIVE;
     return dispatch(machine, next->thread.next, next->thread.registers);

@@ -7,21 +7,26 @@
 #include "node/machine/resource.h"
 #include "node/machine/steps.h"
 
-static __attribute__((noinline)) void hold_elsewhere(Machine *machine, double time)
+static __attribute__((noinline)) void hold_elsewhere(Machine *machine, Instruction *in,
+                                                     Value *registers, double delay)
 {
-    events_schedule(machine, machine->current, time);
+    REQUIRE(delay >= 0);
+    Instance *process = machine->current;
+    save_thread(process, in + 1, registers);
+    process->state = STATE_HOLDING;
+    events_schedule(machine, process, machine->now + delay);
     return switch_process(machine);
 }
 
 ALWAYS_INLINE void hold(Machine *machine, Instruction *in, Value *registers, double delay)
 {
     Instance *process = machine->current;
-    REQUIRE(delay >= 0 && !process->care);
+    REQUIRE(!process->care);
     double time = machine->now + delay;
+    if (UNLIKELY(!(time > machine->now) || !events_fit_near(&machine->events, time)))
+        return hold_elsewhere(machine, in, registers, delay);
     save_thread(process, in + 1, registers);
     process->state = STATE_HOLDING;
-    if (UNLIKELY(time <= machine->now || !events_fit_near(&machine->events, time)))
-        return hold_elsewhere(machine, time);
     process->wake = time;
     events_insert_near(&machine->events, process, time);
     return switch_process(machine);
@@ -183,12 +188,20 @@ STEP(release)
     NEXT();
 }
 
+// Apart, so that `start` has the processor's registers to itself.
+static __attribute__((noinline)) void bind_variables(Machine *machine, Instruction *in,
+                                                     Value *registers, Value *variables)
+{
+    for (size_t i = frame_closure(variables)->code->attribute_count; i-- > 0;)
+        variables[i] = i < in->b ? registers[in->frame + i] : VALUE_NONE;
+    return dispatch(machine, in + 2, registers);
+}
+
 // An INSTANTIATE and the ACT after it, when the program drops the process: reuses an ended one.
 STEP(start)
 {
     Instance *parent = machine->current;
-    const Value *frame = registers + in->frame;
-    Closure *closure = value_as(frame[FRAME_PROCEDURE], OBJECT_CLOSURE);
+    Closure *closure = value_as(registers[in->frame + FRAME_PROCEDURE], OBJECT_CLOSURE);
     REQUIRE(closure && closure->spare && closure->arity == in->b);
     Extras *extras = parent->extras;
     REQUIRE(extras && extras->recent.name_hash == closure->code->name_hash && !extras->link);
@@ -208,8 +221,8 @@ STEP(start)
     save_thread(child, closure->entry, variables);
     child->depth = 0;
     child->state = STATE_STARTING;
-    for (size_t i = closure->code->attribute_count; i-- > 0;)
-        variables[i] = i < in->b ? frame[i] : VALUE_NONE;
+    if (closure->code->attribute_count)
+        return bind_variables(machine, in, registers, variables);
     return then(machine, in + 2, registers);
 }
 

@@ -5,7 +5,7 @@
 
 #include "node/machine/execute.h"
 #include "node/machine/resource.h"
-#include "node/machine/steps.h"
+#include "node/machine/steps_processes.h"
 
 STEP(move)
 {
@@ -285,6 +285,11 @@ STEP(return )
 {
     Value result = registers[in->a];
     Instruction *next = value_address(registers[FRAME_RETURN]);
+    if (next == &instance_exit[1]) {
+        registers[FRAME_RETURN] = result;
+        machine->current->depth--;
+        return step_finish(machine, next, registers - FRAME_HEADER, NULL);
+    }
     registers -= next[-1].frame;
     registers[next[-1].a] = result;
     machine->current->depth--;
