@@ -70,7 +70,7 @@ static Bytes word_before_cursor(const LineInfo *line)
     return (Bytes){start, (size_t)(line->cursor - start)};
 }
 
-static unsigned char complete(EditLine *editor, int key)
+static unsigned char complete(EditLine *editor, wint_t key)
 {
     (void)key;
     const LineReader *self = reader_of(editor);
@@ -123,7 +123,8 @@ static void open_editor(LineReader *self)
     el_set(self->editor, EL_EDITOR, "emacs");
     el_set(self->editor, EL_SIGNAL, 1);
     el_set(self->editor, EL_HIST, history, self->history);
-    el_set(self->editor, EL_ADDFN, "flex-complete", "Complete a name", complete);
+    // The narrow form of this call leaks its copies of the two strings.
+    el_wset(self->editor, EL_ADDFN, L"flex-complete", L"Complete a name", complete);
     el_set(self->editor, EL_BIND, "^I", "flex-complete", NULL);
     el_set(self->editor, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_source(self->editor, NULL);
