@@ -7,7 +7,7 @@ CORES ?= $(shell nproc)
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 
 ROOMS := common topology proto tertiary-store scheduler node
-PACKAGES := libzmq libprotobuf-c libsodium yaml-0.1 sleef jansson libedit
+PACKAGES := libzmq libprotobuf-c libsodium yaml-0.1 sleef jansson libedit libmicrohttpd
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DEFAULT_GOAL := all
