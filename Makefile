@@ -155,7 +155,14 @@ $(patsubst %,build/python/%.txt,test lint bench): | build/python/bin/python
 	$(call say,install,$<) flock build/python build/python/bin/pip install --quiet \
 		--disable-pip-version-check -r $< && cp $< $@
 
-test-tools: build/python/test.txt
+# Installing Debian's prometheus would start a server, so only its checker is unpacked.
+build/tools/promtool:
+	$(call say,unpack,$@) cd $(@D) && apt-get -qq download prometheus 2>/dev/null && \
+		dpkg-deb --fsys-tarfile prometheus_*.deb | tar -x --strip-components=3 ./usr/bin/promtool \
+		|| echo "There is no promtool, so the tests that need it will be skipped."
+	@rm -f $(@D)/prometheus_*.deb
+
+test-tools: build/python/test.txt $(if $(shell command -v promtool),,build/tools/promtool)
 	@:
 
 # mypy reads the packages that the harness and the benchmarks import.

@@ -67,6 +67,15 @@ const char *address_parse(Bytes text, uint16_t default_port, Address *address)
     return parse_port((Bytes){rest + 1, (size_t)(end - rest - 1)}, &address->port);
 }
 
+const char *address_parse_or_port(Bytes text, Address *address)
+{
+    for (size_t i = 0; i < text.length; i++)
+        if (!isdigit((unsigned char)text.data[i]))
+            return address_parse(text, 0, address);
+    *address = (Address){.host = "127.0.0.1"};
+    return parse_port(text, &address->port);
+}
+
 AddressText address_text(const Address *address)
 {
     AddressText result;

@@ -19,6 +19,9 @@ typedef struct {
 // Gives NULL, or what is wrong with `text`. With a `default_port` of 0 the port must be written.
 const char *address_parse(Bytes text, uint16_t default_port, Address *address);
 
+// The same for an address to serve on, where a port alone stands for that port of 127.0.0.1.
+const char *address_parse_or_port(Bytes text, Address *address);
+
 AddressText address_text(const Address *address);
 
 bool address_is_numeric(const Address *address);

@@ -26,6 +26,7 @@ typedef struct {
     const char *name;
     Address address; // What peers dial.
     Address listen;  // What the node binds: `address`, unless the file says otherwise.
+    Address metrics; // Where it serves metrics and health checks; port 0 for nowhere.
     Key key;
     bool store;
     int workers;           // May be 0, or WORKERS_AUTOMATIC.

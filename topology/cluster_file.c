@@ -31,13 +31,15 @@ enum {
     PARENT,
     DATA,
     MEMORY,
+    METRICS,
     NODE_FIELD_COUNT,
 };
 
 static const Field ENTRY_FIELDS[NODE_FIELD_COUNT] = {
-    [NAME] = {"name", true},      [KEY] = {"key", true},      [ADDRESS] = {"address", true},
-    [LISTEN] = {"listen", false}, [STORE] = {"store", false}, [WORKERS] = {"workers", false},
-    [PARENT] = {"parent", false}, [DATA] = {"data", false},   [MEMORY] = {"memory", false},
+    [NAME] = {"name", true},        [KEY] = {"key", true},      [ADDRESS] = {"address", true},
+    [LISTEN] = {"listen", false},   [STORE] = {"store", false}, [WORKERS] = {"workers", false},
+    [PARENT] = {"parent", false},   [DATA] = {"data", false},   [MEMORY] = {"memory", false},
+    [METRICS] = {"metrics", false},
 };
 
 // A node or a user, as written.
@@ -111,6 +113,17 @@ static bool read_address(Document *document, Item item, const char *field, Addre
                                      item_quotation(item).text, fault);
 }
 
+static bool read_metrics(Document *document, Item item, Address *address)
+{
+    Bytes text;
+    if (!document_text(document, item, "metrics", &text))
+        return false;
+    const char *fault = address_parse_or_port(text, address);
+    return !fault ||
+           document_refuse(document, item, "'metrics' takes PORT or HOST:PORT, not '%s': %s",
+                           item_quotation(item).text, fault);
+}
+
 static bool read_addresses(Reader *self, const Entry *entry, ClusterNode *node)
 {
     Document *document = &self->document;
@@ -182,6 +195,7 @@ static bool read_node(Reader *self, Item item)
            (!values[WORKERS] || document_whole_number(document, values[WORKERS], "workers",
                                                       CLUSTER_WORKER_LIMIT, &node->workers)) &&
            (!values[MEMORY] || read_memory(document, values[MEMORY], &node->memory_bytes)) &&
+           (!values[METRICS] || read_metrics(document, values[METRICS], &node->metrics)) &&
            read_data_folder(self, values[DATA], node);
 }
 

@@ -1,5 +1,7 @@
 #include "topology/cluster_file.h"
 
+#include <inttypes.h>
+
 // No name, address or key holds a quote or a backslash, so nothing needs escaping.
 
 static void format_node(const Cluster *cluster, const ClusterNode *node, Buffer *out)
@@ -14,6 +16,8 @@ static void format_node(const Cluster *cluster, const ClusterNode *node, Buffer 
         buffer_append_string(out, ", store: true");
     if (node->workers != WORKERS_AUTOMATIC)
         buffer_format(out, ", workers: %d", node->workers);
+    if (node->memory_bytes)
+        buffer_format(out, ", memory: %" PRIu64 "M", node->memory_bytes >> 20);
     buffer_append_string(out, "}\n");
 }
 

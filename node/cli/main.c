@@ -19,6 +19,7 @@ static const Command COMMANDS[] = {
     {"node", command_node, "Run one node"},
     {"worker", command_worker, NULL},
     {"status", command_status, "Show a cluster's nodes, loops, load and store"},
+    {"health", command_health, "Ask one node whether it is well"},
     {"jobs", command_jobs, "List a cluster's jobs, or delete one"},
     {"attach", command_attach, "Wait for a job and give its results"},
     {"cancel", command_cancel, "Stop a job"},

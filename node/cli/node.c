@@ -1,5 +1,6 @@
 // flexm node and flexm up: run one node, or all of this host's. flexm worker is a node's child.
 #include <limits.h>
+#include <stdlib.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -11,11 +12,35 @@
 #include "node/daemon/supervisor.h"
 #include "node/daemon/worker_process.h"
 
+#define LOG_FORMAT_VARIABLE "FLEXM_LOG_FORMAT"
+
 static Option log_level_option(int *level)
 {
-    return (Option){"log-level", "LEVEL",
+    return (Option){"log-level",
+                    "LEVEL",
                     "The least to log: debug, info (the default), warning or error",
-                    .choice = level, .choices = LOG_LEVEL_NAMES};
+                    .choice = level,
+                    .choices = LOG_LEVEL_NAMES,
+                    .environment = "FLEXM_LOG_LEVEL"};
+}
+
+static Option log_format_option(int *format)
+{
+    return (Option){"log-format",
+                    "FORM",
+                    "Log lines as text (the default) or json",
+                    .choice = format,
+                    .choices = LOG_FORMAT_NAMES,
+                    .environment = LOG_FORMAT_VARIABLE};
+}
+
+// Whatever collects a log of JSON must also learn why the node did not start.
+static Status report_failure(const Error *error, LogFormat format)
+{
+    if (format == LOG_TEXT)
+        return error_print(error);
+    log_event(LOG_ERROR, "%s", error->message);
+    return error->status;
 }
 
 static void announce_readiness(int descriptor)
@@ -29,6 +54,8 @@ Status command_node(int argc, char **argv)
 {
     DaemonOptions flags = {0};
     int level = LOG_INFO;
+    int format = LOG_TEXT;
+    const char *metrics = NULL;
     int64_t ready = 0;
     const Option options[] = {
         cluster_option(&flags.cluster_file),
@@ -37,6 +64,9 @@ Status command_node(int argc, char **argv)
         {"key", "FILE", "The node's secret key (keys/NAME.key beside the cluster's file)",
          .text = &flags.key_file},
         log_level_option(&level),
+        log_format_option(&format),
+        {"metrics", "[HOST:]PORT", "Serve metrics and health checks there (or FLEXM_METRICS)",
+         .text = &metrics, .environment = "FLEXM_METRICS"},
         {"ready-fd", "N", "Once listening, write a line to this descriptor and close it",
          .integer = &ready, .low = 3, .high = INT_MAX},
     };
@@ -48,13 +78,18 @@ Status command_node(int argc, char **argv)
     Status status;
     if (!options_parse(&usage, argc, argv, &status))
         return status;
+    const char *fault =
+        metrics ? address_parse_or_port(bytes_of_string(metrics), &flags.metrics) : NULL;
+    if (fault)
+        return options_refuse("node", "--metrics '%s' is not an address: %s", metrics, fault);
 
     prctl(PR_SET_NAME, "flexm"); // Started by `flexm up`, it would be listed as "exe".
     log_start(flags.name, (LogLevel)level);
+    log_set_format((LogFormat)format);
     Error error;
     Daemon *daemon = daemon_new(&flags, &error);
     if (!daemon)
-        return error_print(&error);
+        return report_failure(&error, (LogFormat)format);
     if (ready)
         announce_readiness((int)ready);
     status = daemon_run(daemon);
@@ -66,7 +101,9 @@ Status command_up(int argc, char **argv)
 {
     const char *cluster_file = NULL;
     int level = LOG_INFO;
-    const Option options[] = {cluster_option(&cluster_file), log_level_option(&level)};
+    int format = LOG_TEXT;
+    const Option options[] = {cluster_option(&cluster_file), log_level_option(&level),
+                              log_format_option(&format)};
     const Usage usage = {"up",
                          "Runs every node whose address is this host's, until Ctrl-C. SIGHUP has\n"
                          "them reread the cluster's file, and starts any that are not running.",
@@ -75,6 +112,8 @@ Status command_up(int argc, char **argv)
     if (!options_parse(&usage, argc, argv, &status))
         return status;
     log_start("up", (LogLevel)level);
+    log_set_format((LogFormat)format);
+    setenv(LOG_FORMAT_VARIABLE, LOG_FORMAT_NAMES[format], true); // For the nodes.
     return supervisor_run(cluster_file, LOG_LEVEL_NAMES[level]);
 }
 

@@ -8,7 +8,7 @@
 
 #include "common/buffer.h"
 
-enum { PROCESSOR_LIMIT = 8192 };
+enum { PROCESSOR_LIMIT = 8192, MODELS_MEMORY_PERCENT = 75 };
 
 // Reads the one or two numbers of a control file. "max", -1 and no file all give infinity.
 static double read_limit(const char *folder, const char *name, double *second)
@@ -43,7 +43,9 @@ static void read_group(const char *controllers, const char *folder, GroupLimits 
         double period = 0;
         double quota = read_limit(folder, "cpu.max", &period);
         limit_processors(limits, quota, period);
-        memory_bytes = read_limit(folder, "memory.max", NULL);
+        // Past memory.high a group is not killed, but is slowed almost to a halt.
+        memory_bytes =
+            fmin(read_limit(folder, "memory.max", NULL), read_limit(folder, "memory.high", NULL));
     } else if (strstr(controllers, "memory")) {
         memory_bytes = read_limit(folder, "memory.limit_in_bytes", NULL);
     } else if (strstr(controllers, "cpu")) {
@@ -108,4 +110,9 @@ uint64_t capacity_memory_bytes(void)
 {
     double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     return (uint64_t)fmin(physical, own_limits().memory_bytes);
+}
+
+uint64_t capacity_share_for_models(uint64_t memory_bytes)
+{
+    return memory_bytes / 100 * MODELS_MEMORY_PERCENT;
 }

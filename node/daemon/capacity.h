@@ -8,6 +8,9 @@ unsigned capacity_processors(void);
 
 uint64_t capacity_memory_bytes(void);
 
+// The part of some memory that models may hold together. The rest is for the program itself.
+uint64_t capacity_share_for_models(uint64_t memory_bytes);
+
 // Each is infinite where no group sets a limit.
 typedef struct {
     double processors;

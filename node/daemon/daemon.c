@@ -1,3 +1,4 @@
+#include <inttypes.h>
 #include <malloc.h>
 #include <signal.h>
 #include <sodium.h>
@@ -21,11 +22,10 @@ enum {
     TEND_INTERVAL_MS = 500,  // For peers' refusals, which raise no alarm.
     ARRIVALS_PER_TURN = 256, // So that a flood cannot keep the loop from its workers and timers.
     TRIM_INTERVAL_MS = 2000,
-    DEFAULT_MEMORY_PERCENT = 75,
 };
 
 // The places of the poll items. The links' alarms follow the crew's.
-enum { POLL_SIGNALS = LISTENER_POLL_ITEMS, POLL_DISK, POLL_CREW };
+enum { POLL_SIGNALS = LISTENER_POLL_ITEMS, POLL_DISK, POLL_MONITOR, POLL_CREW };
 
 // Each link and each worker takes a few descriptors, and the usual soft limit is only 1024.
 static void raise_descriptor_limit(void)
@@ -52,8 +52,9 @@ static bool open_network(Daemon *self, NodeIndex node, const char *key_file, Err
 
 static void log_for_store(void *context, const char *line)
 {
-    (void)context;
-    log_event(LOG_INFO, "%s", line);
+    const Daemon *self = context;
+    bool has_failed = self->store && store_health(self->store).state == REPLICA_FAILED;
+    log_event(has_failed ? LOG_ERROR : LOG_INFO, "%s", line);
 }
 
 static bool open_store(Daemon *self, Error *error)
@@ -75,7 +76,7 @@ static void start_scheduling(Daemon *self, const ClusterNode *node)
         node->workers == WORKERS_AUTOMATIC ? capacity_processors() : (unsigned)node->workers;
     self->memory_limit_bytes = node->memory_bytes
                                    ? node->memory_bytes
-                                   : capacity_memory_bytes() / 100 * DEFAULT_MEMORY_PERCENT;
+                                   : capacity_share_for_models(capacity_memory_bytes());
     self->crew = crew_new(self->worker_count);
     const SchedulerOptions options = {.cluster = self->cluster,
                                       .name = self->name,
@@ -88,7 +89,7 @@ static void start_scheduling(Daemon *self, const ClusterNode *node)
     self->scheduler = scheduler_new(&options, clock_now_ms());
 }
 
-static bool start(Daemon *self, const char *key_file, Error *error)
+static bool start(Daemon *self, const DaemonOptions *options, Error *error)
 {
     self->signals = signals_open(error);
     if (self->signals < 0)
@@ -98,15 +99,23 @@ static bool start(Daemon *self, const char *key_file, Error *error)
     NodeIndex index;
     // The port comes before the disk: its error is the clearer one when the node already runs.
     if (!self->cluster || !cluster_require_node(self->cluster, self->name, &index, error) ||
-        !open_network(self, index, key_file, error) || !open_store(self, error))
+        !open_network(self, index, options->key_file, error) || !open_store(self, error))
         return false;
 
     const ClusterNode *node = &self->cluster->nodes[index];
+    const Address *metrics = options->metrics.port ? &options->metrics : &node->metrics;
+    if (metrics->port && !daemon_open_monitor(self, metrics, error))
+        return false;
     start_scheduling(self, node);
-    log_event(LOG_INFO, "listening on %s in the %s cluster '%s', with %u worker%s (flexm %s)",
+    log_event(LOG_INFO,
+              "listening on %s in the %s cluster '%s', with %u worker%s and %" PRIu64
+              " MiB for models (flexm %s)",
               address_text(&node->listen).text, topology_name(self->cluster->topology),
               self->cluster->name, self->worker_count, self->worker_count == 1 ? "" : "s",
-              FLEX_VERSION);
+              self->memory_limit_bytes >> 20, FLEX_VERSION);
+    if (self->monitor)
+        log_event(LOG_INFO, "serving metrics on http://%s" MONITOR_METRICS_PATH,
+                  address_text(metrics).text);
     return true;
 }
 
@@ -116,7 +125,7 @@ Daemon *daemon_new(const DaemonOptions *options, Error *error)
     self->cluster_file = options->cluster_file;
     self->name = options->name;
     self->started_ms = clock_now_ms();
-    if (start(self, options->key_file, error))
+    if (start(self, options, error))
         return self;
     daemon_destroy(self);
     return NULL;
@@ -124,6 +133,7 @@ Daemon *daemon_new(const DaemonOptions *options, Error *error)
 
 void daemon_destroy(Daemon *self)
 {
+    monitor_destroy(self->monitor);
     crew_destroy(self->crew);
     if (self->store)
         store_destroy(self->store);
@@ -167,6 +177,8 @@ static void wait_for_events(Daemon *self, zmq_pollitem_t *items)
     items[POLL_SIGNALS] = (zmq_pollitem_t){.fd = self->signals, .events = ZMQ_POLLIN};
     items[POLL_DISK] = (zmq_pollitem_t){.fd = self->disk ? rocks_disk_descriptor(self->disk) : -1,
                                         .events = ZMQ_POLLIN};
+    items[POLL_MONITOR] = (zmq_pollitem_t){
+        .fd = self->monitor ? monitor_descriptor(self->monitor) : -1, .events = ZMQ_POLLIN};
     crew_poll_items(self->crew, items + POLL_CREW);
     size_t first_alarm = POLL_CREW + self->worker_count;
     size_t count =
@@ -174,6 +186,8 @@ static void wait_for_events(Daemon *self, zmq_pollitem_t *items)
 
     uint64_t deadline_ms =
         earlier(scheduler_deadline_ms(self->scheduler), store_wake_ms(self->store));
+    if (self->monitor)
+        deadline_ms = earlier(deadline_ms, monitor_deadline_ms(self->monitor));
     zmq_poll(items, (int)count, timeout_until(earlier(deadline_ms, self->tend_links_at_ms)));
     for (size_t i = first_alarm; i < count; i++) {
         if (items[i].revents)
@@ -196,6 +210,8 @@ static void handle_events(Daemon *self, const zmq_pollitem_t *items)
         daemon_dispatch(self, &arrival);
     if (items[POLL_SIGNALS].revents)
         obey_signals(self);
+    if (self->monitor)
+        daemon_tend_monitor(self, items[POLL_MONITOR].revents);
 
     uint64_t now_ms = clock_now_ms();
     if (now_ms >= scheduler_deadline_ms(self->scheduler))

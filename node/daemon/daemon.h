@@ -2,11 +2,13 @@
 #pragma once
 
 #include "common/error.h"
+#include "topology/address.h"
 
 typedef struct {
     const char *cluster_file;
     const char *name;
     const char *key_file; // NULL for keys/NAME.key beside the cluster file.
+    Address metrics;      // With port 0, the cluster file decides.
 } DaemonOptions;
 
 typedef struct Daemon Daemon;

@@ -5,13 +5,21 @@
 //   dispatch.c  messages in and out
 //   reload.c    taking up a cluster file
 //   describe.c  the answer to `flexm status`
+//   metrics.c   the answers to Prometheus and to health checks
 #pragma once
 
 #include "node/daemon/crew.h"
 #include "node/daemon/daemon.h"
+#include "node/daemon/monitor.h"
 #include "node/daemon/peers.h"
 #include "node/daemon/visitors.h"
 #include "tertiary-store/store.h"
+
+// A monitored node reads from the store now and then, to know whether it could take a job.
+typedef struct {
+    uint64_t due_ms;
+    bool has_succeeded;
+} StoreProbe;
 
 struct Daemon {
     const char *cluster_file;
@@ -30,6 +38,8 @@ struct Daemon {
     Disk *disk; // NULL on a node with no share in the store.
     Store *store;
     Scheduler *scheduler;
+    Monitor *monitor; // NULL unless one is configured.
+    StoreProbe store_probe;
 
     uint64_t tend_links_at_ms;
     uint64_t trim_at_ms;
@@ -53,6 +63,25 @@ void daemon_tend_links(Daemon *self);
 // Tells the store of the cluster's nodes, and opens this node's disk if it should have one.
 bool daemon_configure_store(Daemon *self, Error *error);
 void daemon_reload(Daemon *self);
+
+typedef struct {
+    const char *name;
+    uint64_t value;
+    const char *help;
+} DaemonCount;
+
+enum { DAEMON_COUNT_LIMIT = 32 };
+
+typedef struct {
+    DaemonCount items[DAEMON_COUNT_LIMIT];
+    size_t length;
+} DaemonCounts;
+
+// How often things have happened since the node started.
+DaemonCounts daemon_counts(const Daemon *self);
+
+bool daemon_open_monitor(Daemon *self, const Address *address, Error *error);
+void daemon_tend_monitor(Daemon *self, bool is_called);
 
 // Appends a packed StatusReply.
 void daemon_describe(const Daemon *self, Buffer *out);

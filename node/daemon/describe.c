@@ -30,34 +30,40 @@ static void describe_store(const StoreHealth *health, Flex__StatusReply *reply, 
         reply->store_members[reply->n_store_members++] = binary_of_string(health->members[i]);
 }
 
-static void describe_counts(const Daemon *self, const SchedulerStatus *work,
-                            Flex__StatusReply *reply, Arena *arena)
+DaemonCounts daemon_counts(const Daemon *self)
 {
+    SchedulerStatus work = scheduler_status(self->scheduler);
     ListenerCounts arrivals = listener_counts(self->listener);
-    const struct {
-        const char *name;
-        uint64_t value;
-    } counts[] = {
-        {"tasks_run", work->tasks_run},
-        {"notices_passed", work->notices_passed},
-        {"idle_names_passed", work->idle_names_passed},
-        {"leases_lapsed", work->leases_lapsed},
-        {"takeovers", work->takeovers},
-        {"differing_results", work->differing_results},
-        {"worker_crashes", crew_crash_count(self->crew)},
-        {"messages_received", arrivals.received},
-        {"messages_sent", self->sent_count},
-        {"messages_unsent", self->unsent_count},
-        {"messages_malformed", arrivals.malformed},
-        {"messages_oversized", arrivals.oversized},
-        {"refusals", arrivals.refused},
+    const DaemonCount items[] = {
+        {"tasks_run", work.tasks_run, "Tasks that the node's workers have finished."},
+        {"notices_passed", work.notices_passed, "Event notices sent on along the loops."},
+        {"idle_names_passed", work.idle_names_passed, "Idle names sent on along the loops."},
+        {"leases_lapsed", work.leases_lapsed, "Leases taken back from silent nodes."},
+        {"takeovers", work.takeovers, "Jobs taken over from another owner."},
+        {"differing_results", work.differing_results, "Tasks that gave two different results."},
+        {"worker_crashes", crew_crash_count(self->crew), "Worker processes that crashed."},
+        {"messages_received", arrivals.received, "Messages from nodes and users."},
+        {"messages_sent", self->sent_count, "Messages to nodes and users."},
+        {"messages_unsent", self->unsent_count, "Messages dropped for want of a link."},
+        {"messages_malformed", arrivals.malformed, "Messages that could not be read."},
+        {"messages_oversized", arrivals.oversized, "Messages past the size limit."},
+        {"refusals", arrivals.refused, "Callers with a wrong key, role, cluster or version."},
     };
-    reply->counts = arena_allocate(arena, COUNT_OF(counts) * sizeof(Flex__StatusCount *));
-    for (size_t i = 0; i < COUNT_OF(counts); i++) {
+    _Static_assert(COUNT_OF(items) <= DAEMON_COUNT_LIMIT, "DaemonCounts needs more room");
+    DaemonCounts counts = {.length = COUNT_OF(items)};
+    memcpy(counts.items, items, sizeof items);
+    return counts;
+}
+
+static void describe_counts(const Daemon *self, Flex__StatusReply *reply, Arena *arena)
+{
+    DaemonCounts counts = daemon_counts(self);
+    reply->counts = arena_allocate(arena, counts.length * sizeof(Flex__StatusCount *));
+    for (size_t i = 0; i < counts.length; i++) {
         Flex__StatusCount *count = arena_allocate(arena, sizeof *count);
         flex__status_count__init(count);
-        count->name = binary_of_string(counts[i].name);
-        count->value = counts[i].value;
+        count->name = binary_of_string(counts.items[i].name);
+        count->value = counts.items[i].value;
         reply->counts[reply->n_counts++] = count;
     }
 }
@@ -81,7 +87,7 @@ void daemon_describe(const Daemon *self, Buffer *out)
     Arena arena = {0};
     describe_nodes(self, &reply, &arena);
     describe_store(&health, &reply, &arena);
-    describe_counts(self, &work, &reply, &arena);
+    describe_counts(self, &reply, &arena);
     packing_append(out, &reply.base);
     arena_release(&arena);
 }

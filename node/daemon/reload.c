@@ -61,6 +61,7 @@ static void warn_of_fixed_settings(const ClusterNode *before, const ClusterNode 
         bool is_changed;
     } settings[] = {
         {"listening address", !address_equal(&before->listen, &after->listen)},
+        {"metrics address", !address_equal(&before->metrics, &after->metrics)},
         {"workers", before->workers != after->workers},
         {"memory", before->memory_bytes != after->memory_bytes},
         {"data folder", strcmp(before->data, after->data) != 0},
