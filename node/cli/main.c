@@ -5,7 +5,12 @@
 
 #include "common/memory.h"
 #include "node/cli/commands.h"
+#include "node/cli/completion.h"
+#include "node/cli/manual.h"
 #include "node/cli/options.h"
+
+static Status command_manual(int argc, char **argv);
+static Status command_complete(int argc, char **argv);
 
 static const Command COMMANDS[] = {
     {"run", command_run, "Run a model and summarise its measures"},
@@ -25,7 +30,9 @@ static const Command COMMANDS[] = {
     {"cancel", command_cancel, "Stop a job"},
     {"store", command_store, "Verify, back up, restore or resize a cluster's store"},
     {"help", command_help, "Describe the language's built-ins"},
-    {"version", command_version, "Print the program's version"},
+    {"version", command_version, "Print the versions of the program, its protocol and its formats"},
+    {"manual", command_manual, NULL},
+    {"complete", command_complete, NULL},
 };
 
 static const Menu MENU = {
@@ -36,6 +43,16 @@ static const Menu MENU = {
     .commands = COMMANDS,
     .command_count = COUNT_OF(COMMANDS),
 };
+
+static Status command_manual(int argc, char **argv)
+{
+    return manual_print(&MENU, argc, argv);
+}
+
+static Status command_complete(int argc, char **argv)
+{
+    return completion_print(&MENU, argc, argv);
+}
 
 // Results that did not reach their file must not pass for success.
 static Status flush_results(Status status)

@@ -15,12 +15,15 @@
 enum { OPTION_LIMIT = 64, HELP_COLUMN = 26, HELP_WIDTH = 100 };
 
 typedef struct {
-    const Usage *usage;
-    const Option *options[OPTION_LIMIT]; // With the groups opened out.
+    Usage usage;                  // Its options are those below.
+    Option options[OPTION_LIMIT]; // With the groups opened out.
     bool given[OPTION_LIMIT];
-    size_t count;
     Buffer problem;
 } Parser;
+
+// A command's tables are local to it, so the way to see them is to ask it for its help. While this
+// is set, it gets the tables in place of their being printed.
+static const OptionsReader *waiting_reader;
 
 __attribute__((format(printf, 2, 3))) static bool complain(Parser *self, const char *format, ...)
 {
@@ -44,16 +47,18 @@ Status options_refuse(const char *command, const char *format, ...)
     return STATUS_USAGE;
 }
 
-static void gather(Parser *self, const Option *options, size_t count)
+static void gather(Parser *self, const Usage *usage)
 {
-    for (size_t i = 0; i < count; i++) {
-        size_t members = options[i].group ? options[i].group_count : 1;
+    size_t count = 0;
+    for (size_t i = 0; i < usage->option_count; i++) {
+        const Option *option = &usage->options[i];
+        size_t members = option->group ? option->group_count : 1;
         for (size_t member = 0; member < members; member++) {
-            assert(self->count < OPTION_LIMIT);
-            self->options[self->count++] =
-                options[i].group ? &options[i].group[member] : &options[i];
+            assert(count < OPTION_LIMIT);
+            self->options[count++] = option->group ? option->group[member] : *option;
         }
     }
+    self->usage = (Usage){usage->command, usage->about, usage->example, self->options, count};
 }
 
 // Help
@@ -84,7 +89,7 @@ static void print_example(const char *example)
     }
 }
 
-static void append_label(Buffer *out, const Option *option)
+void option_append_label(Buffer *out, const Option *option)
 {
     if (option->name)
         buffer_format(out, "--%s%s", option->name, option->placeholder ? " " : "");
@@ -92,37 +97,34 @@ static void append_label(Buffer *out, const Option *option)
         buffer_append_string(out, option->placeholder);
 }
 
-static void print_synopsis(const Parser *self)
+void usage_append_synopsis(Buffer *out, const Usage *usage)
 {
-    Buffer line = {0};
     bool has_more = false;
-    for (size_t i = 0; i < self->count; i++) {
-        const Option *option = self->options[i];
+    for (size_t i = 0; i < usage->option_count; i++) {
+        const Option *option = &usage->options[i];
         if (option->name && !option->required) {
             has_more = true;
             continue;
         }
-        buffer_append_string(&line, option->required ? " " : " [");
-        append_label(&line, option);
-        buffer_append_string(&line, option->required ? "" : "]");
+        buffer_append_string(out, option->required ? " " : " [");
+        option_append_label(out, option);
+        buffer_append_string(out, option->required ? "" : "]");
     }
-    printf("Usage: flexm %s%s%s\n", self->usage->command, buffer_string(&line),
-           has_more ? " [OPTIONS]" : "");
-    buffer_release(&line);
+    buffer_append_string(out, has_more ? " [OPTIONS]" : "");
 }
 
-static void print_help(const Parser *self)
+static void print_help(const Usage *usage)
 {
-    print_synopsis(self);
-    printf("\n%s\n\n", self->usage->about);
-    Buffer label = {0};
-    for (size_t i = 0; i < self->count; i++) {
-        buffer_truncate(&label, 0);
-        append_label(&label, self->options[i]);
-        print_entry(buffer_string(&label), self->options[i]->help);
+    Buffer text = {0};
+    usage_append_synopsis(&text, usage);
+    printf("Usage: flexm %s%s\n\n%s\n\n", usage->command, buffer_string(&text), usage->about);
+    for (size_t i = 0; i < usage->option_count; i++) {
+        buffer_truncate(&text, 0);
+        option_append_label(&text, &usage->options[i]);
+        print_entry(buffer_string(&text), usage->options[i].help);
     }
-    buffer_release(&label);
-    print_example(self->usage->example);
+    buffer_release(&text);
+    print_example(usage->example);
 }
 
 // Values
@@ -215,7 +217,7 @@ static bool refuse_value(Parser *self, const Option *option, const char *text)
 
 static bool accept_value(Parser *self, size_t index, const char *text)
 {
-    const Option *option = self->options[index];
+    const Option *option = &self->options[index];
     self->given[index] = true;
     return read_value(option, text) || refuse_value(self, option, text);
 }
@@ -224,12 +226,12 @@ static bool accept_value(Parser *self, size_t index, const char *text)
 
 static bool accept_positional(Parser *self, const char *text)
 {
-    for (size_t i = 0; i < self->count; i++) {
-        if (!self->options[i]->name && (!self->given[i] || self->options[i]->list))
+    for (size_t i = 0; i < self->usage.option_count; i++) {
+        if (!self->options[i].name && (!self->given[i] || self->options[i].list))
             return accept_value(self, i, text);
     }
     return complain(self, "'%s' is one argument too many for 'flexm %s'", text,
-                    self->usage->command);
+                    self->usage.command);
 }
 
 static bool find_named(Parser *self, const char *argument, size_t *index)
@@ -237,15 +239,15 @@ static bool find_named(Parser *self, const char *argument, size_t *index)
     Bytes typed = {argument, strcspn(argument, "=")};
     size_t dashes = argument[1] == '-' ? 2 : 1;
     Spelling spelling = {.typed = {argument + dashes, typed.length - dashes}};
-    for (*index = 0; *index < self->count; ++*index) {
-        const char *name = self->options[*index]->name;
+    for (*index = 0; *index < self->usage.option_count; ++*index) {
+        const char *name = self->options[*index].name;
         if (!name)
             continue;
         if (dashes == 2 && bytes_are(spelling.typed, name))
             return true;
         spelling_offer(&spelling, bytes_of_string(name));
     }
-    complain(self, "'flexm %s' has no option '%.*s'", self->usage->command, BYTES_FORMAT(typed));
+    complain(self, "'flexm %s' has no option '%.*s'", self->usage.command, BYTES_FORMAT(typed));
     if (spelling.best.length > 0)
         complain(self, "; did you mean '--%.*s'?", BYTES_FORMAT(spelling.best));
     return false;
@@ -257,7 +259,7 @@ static bool accept_named(Parser *self, char ***cursor, char **end)
     size_t index;
     if (!find_named(self, **cursor, &index))
         return false;
-    const Option *option = self->options[index];
+    const Option *option = &self->options[index];
     const char *equals = strchr(**cursor, '=');
     if (option->flag) {
         *option->flag = self->given[index] = true;
@@ -273,14 +275,14 @@ static bool accept_named(Parser *self, char ***cursor, char **end)
 
 static bool accept_absent(Parser *self, size_t index)
 {
-    const Option *option = self->options[index];
+    const Option *option = &self->options[index];
     const char *inherited = option->environment ? getenv(option->environment) : NULL;
     if (inherited && *inherited)
         return accept_value(self, index, inherited);
     if (!option->required)
         return true;
-    complain(self, "'flexm %s' needs ", self->usage->command);
-    append_label(&self->problem, option);
+    complain(self, "'flexm %s' needs ", self->usage.command);
+    option_append_label(&self->problem, option);
     if (option->environment)
         complain(self, ", or %s in the environment", option->environment);
     return false;
@@ -296,7 +298,7 @@ static bool accept_all(Parser *self, char **cursor, char **end)
         else if (named ? !accept_named(self, &cursor, end) : !accept_positional(self, *cursor))
             return false;
     }
-    for (size_t i = 0; i < self->count; i++) {
+    for (size_t i = 0; i < self->usage.option_count; i++) {
         if (!self->given[i] && !accept_absent(self, i))
             return false;
     }
@@ -310,12 +312,16 @@ static bool is_help(const char *argument)
 
 bool options_parse(const Usage *usage, int argc, char **argv, Status *status)
 {
-    Parser parser = {.usage = usage};
-    gather(&parser, usage->options, usage->option_count);
+    Parser parser = {0};
+    gather(&parser, usage);
     *status = STATUS_DONE;
+    if (waiting_reader) {
+        waiting_reader->read_usage(&parser.usage, waiting_reader->context);
+        return false;
+    }
     for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
         if (is_help(argv[i])) {
-            print_help(&parser);
+            print_help(&parser.usage);
             return false;
         }
     }
@@ -365,6 +371,10 @@ static const Command *find_command(const Menu *menu, const char *name)
 
 Status options_dispatch(const Menu *menu, int argc, char **argv)
 {
+    if (waiting_reader) {
+        waiting_reader->read_menu(menu, waiting_reader->context);
+        return STATUS_DONE;
+    }
     if (argc < 2)
         return options_refuse(menu->command, "a command is needed, such as '%s'",
                               menu->commands[0].name);
@@ -383,4 +393,13 @@ Status options_dispatch(const Menu *menu, int argc, char **argv)
     if (!command)
         return refuse_command(menu, name);
     return wants_help ? command->run(2, asking) : command->run(argc - 1, argv + 1);
+}
+
+void options_describe(const Command *command, const OptionsReader *reader)
+{
+    const OptionsReader *outer = waiting_reader;
+    char *asking[] = {(char *)command->name, "--help", NULL};
+    waiting_reader = reader;
+    command->run(2, asking);
+    waiting_reader = outer;
 }

@@ -16,6 +16,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/buffer.h"
 #include "common/error.h"
 
 // The values of an option that may be repeated. The caller frees `items`.
@@ -82,3 +83,20 @@ typedef struct {
 
 // Runs the command that `argv[1]` names, with the arguments from there on.
 Status options_dispatch(const Menu *menu, int argc, char **argv);
+
+// What a command takes, for the manual and the shell's completion. It is valid only during the
+// call.
+typedef struct {
+    void (*read_menu)(const Menu *menu, void *context);
+    void (*read_usage)(const Usage *usage, void *context); // Its groups are opened out.
+    void *context;
+} OptionsReader;
+
+// Shows the reader the command's menu or its usage, and does not carry the command out.
+void options_describe(const Command *command, const OptionsReader *reader);
+
+// Appends "--port P", or the placeholder of an argument that goes by position.
+void option_append_label(Buffer *out, const Option *option);
+
+// Appends what follows the command's name on its usage line, starting with a space.
+void usage_append_synopsis(Buffer *out, const Usage *usage);
