@@ -175,13 +175,15 @@ export PYTHONPYCACHEPREFIX := $(CURDIR)/build/python-cache
 
 ON_ALL_CORES = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(CORES))
 C_FILES = $$(find $(ROOMS) tests -name '*.[ch]')
+SHELL_FILES = $$(grep -rlIE '^\#(!.*[ /](ba)?sh$$| shellcheck shell=)' .ci docker examples packaging tests)
 FUZZERS ?= $(patsubst tests/fuzz/%_fuzz.c,%,$(filter %_fuzz.c,$(TEST_MAINS)))
 FUZZ_SECONDS ?= 60
 
 .PHONY: help packages demo test bench fuzz format lint tidy clean
 help: ## list these commands
-	@echo 'make            build build/flexm (VARIANT=asan, tsan or fuzz: under build/VARIANT)'
-	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-10s %s\n", $$1, $$2}'
+	@echo 'make              build build/flexm (VARIANT=asan, tsan or fuzz: under build/VARIANT)'
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
+		awk -F'|' '{printf "make %-12s %s\n", $$1, $$2}'
 
 packages: ## install the system packages that the build needs
 	@.ci/install-packages build
@@ -211,10 +213,11 @@ format: ## lay out all C and Python
 	@clang-format -i $(C_FILES)
 	@build/python/bin/ruff format --quiet
 
-lint: ## check layout, and run clang-tidy, ruff and mypy
+lint: ## check layout, and run clang-tidy, shellcheck, ruff and mypy
 	@.ci/install-packages build lint
 	@$(MAKE) lint-tools
 	clang-format --dry-run --Werror $(C_FILES)
+	shellcheck $(SHELL_FILES)
 	build/python/bin/ruff format --check --quiet
 	build/python/bin/ruff check --quiet
 	build/python/bin/mypy
@@ -231,3 +234,5 @@ $(BUILD)/tidy/%.ok: $(BUILD)/objects/%.o .clang-tidy
 
 clean: ## remove build/
 	rm -rf build
+
+include packaging/packaging.mk
