@@ -242,17 +242,24 @@ void archive_list_results(Scheduler *self, const char *job, Cursor cursor, const
     store_list(self->store, &listing, answered, open_call(self, then));
 }
 
+// Reads the number that follows a separator in a key, and moves on to the next separator.
+static bool take_number(const char **separator, uint64_t *number)
+{
+    if (!**separator || strspn(*separator + 1, "0123456789abcdef") != NUMBER_DIGITS)
+        return false;
+    *number = strtoull(*separator + 1, NULL, 16);
+    *separator += 1 + NUMBER_DIGITS;
+    return true;
+}
+
 bool archive_read_span(const char *key, Span *span, bool *ends_in_failure)
 {
     uint64_t *numbers[] = {&span->end.task, &span->end.sequence, &span->start.task,
                            &span->start.sequence};
     const char *separator = strrchr(key, '/');
-    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        if (!*separator || strspn(separator + 1, "0123456789abcdef") != NUMBER_DIGITS)
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        if (!take_number(&separator, numbers[i]))
             return false;
-        *numbers[i] = strtoull(separator + 1, NULL, 16);
-        separator += 1 + NUMBER_DIGITS;
-    }
     *ends_in_failure = text_equal(separator, FAILED_MARK);
     return cursor_before(span->start, span->end) && (!*ends_in_failure || span->end.task > 0);
 }
@@ -311,6 +318,68 @@ bool archive_read_pin(const StoreReply *reply, bool *refused, Hash *contents)
     *contents = reply->records[0].blobs[0];
     arena_release(&arena);
     return is_readable;
+}
+
+#define CHECKPOINTS "/checkpoints"
+
+static StoreKey checkpoints_path(CheckpointPlace place)
+{
+    bool is_lent = job_id_is_brood(place.job);
+    return key_of("work/%s" CHECKPOINTS "/%s%s%016" PRIx64, place.root, is_lent ? place.job : "",
+                  is_lent ? "/" : "", place.task);
+}
+
+void archive_put_checkpoint(Scheduler *self, CheckpointPlace place, uint64_t sequence,
+                            uint64_t age_ms, Hash image, Then then)
+{
+    StoreKey path = checkpoints_path(place);
+    WireCheckpoint checkpoint = WIRE(checkpoint, .format = FORMAT);
+    write_record(self, store_put,
+                 key_of("%s/%016" PRIx64 "-%016" PRIx64, path.text, sequence, age_ms),
+                 &checkpoint.base, &image, then);
+}
+
+void archive_list_checkpoints(Scheduler *self, CheckpointPlace place, Then then)
+{
+    StoreKey path = checkpoints_path(place), prefix = key_of("%s/", path.text);
+    store_list(self->store, &(StoreListing){.prefix = prefix.text}, answered,
+               open_call(self, then));
+}
+
+bool archive_read_checkpoint(const StoreRecord *record, uint64_t *sequence, uint64_t *age_ms)
+{
+    Arena arena = {0};
+    const WireCheckpoint *checkpoint =
+        wire_read_as(&flex__scheduler__checkpoint__descriptor, &arena, record->value);
+    bool is_readable = checkpoint && checkpoint->format == FORMAT && record->blob_count == 1;
+    arena_release(&arena);
+    const char *separator = strrchr(record->key, '/');
+    return is_readable && take_number(&separator, sequence) && take_number(&separator, age_ms);
+}
+
+void archive_list_checkpointed_tasks(Scheduler *self, const char *job, Then then)
+{
+    StoreKey prefix = key_of("work/%s" CHECKPOINTS "/", job);
+    store_list(self->store, &(StoreListing){.prefix = prefix.text, .keys_only = true}, answered,
+               open_call(self, then));
+}
+
+bool archive_read_checkpointed_task(const char *key, uint64_t *task)
+{
+    const char *separator = strchr(key + strlen("work/"), '/') + strlen(CHECKPOINTS);
+    return take_number(&separator, task) && *task < TASK_COUNT_LIMIT;
+}
+
+void archive_discard_checkpoints(Scheduler *self, const char *job, uint64_t task)
+{
+    StoreKey path = task == NO_TASK ? key_of("work/%s" CHECKPOINTS, job)
+                                    : checkpoints_path((CheckpointPlace){job, job, task});
+    archive_discard(self, path.text);
+}
+
+void archive_discard(Scheduler *self, const char *key)
+{
+    store_delete(self->store, key, NULL, NULL);
 }
 
 void archive_put_blob(Scheduler *self, Bytes contents, Then then)

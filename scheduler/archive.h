@@ -84,5 +84,28 @@ void archive_claim_pin(Scheduler *self, const char *job, const char *name, bool 
                        Hash contents, Then then);
 bool archive_read_pin(const StoreReply *reply, bool *refused, Hash *contents);
 
+// A task of the client's job `root`, or of a brood that descends from it.
+typedef struct {
+    const char *root;
+    const char *job;
+    uint64_t task;
+} CheckpointPlace;
+
+void archive_put_checkpoint(Scheduler *self, CheckpointPlace place, uint64_t sequence,
+                            uint64_t age_ms, Hash image, Then then);
+
+// The reply lists them from the earliest, each for archive_read_checkpoint.
+void archive_list_checkpoints(Scheduler *self, CheckpointPlace place, Then then);
+bool archive_read_checkpoint(const StoreRecord *record, uint64_t *sequence, uint64_t *age_ms);
+
+// The reply's keys go to archive_read_checkpointed_task, which passes over those of broods.
+void archive_list_checkpointed_tasks(Scheduler *self, const char *job, Then then);
+bool archive_read_checkpointed_task(const char *key, uint64_t *task);
+
+// These two wait for no answer, since what they miss goes when the job is deleted. NO_TASK stands
+// for all tasks, lent ones too.
+void archive_discard_checkpoints(Scheduler *self, const char *job, uint64_t task);
+void archive_discard(Scheduler *self, const char *key);
+
 void archive_put_blob(Scheduler *self, Bytes contents, Then then);
 void archive_get_blob(Scheduler *self, Hash hash, Then then);

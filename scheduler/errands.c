@@ -1,6 +1,7 @@
 // Each errand but fetching pieces, as a chain of steps that the store's answers set going.
 #include <stdlib.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 #include "scheduler/desk.h"
 #include "scheduler/vicinity.h"
@@ -28,6 +29,7 @@ static void remind_wardens(Scheduler *self, const Visit *visit, bool ended)
 static void own(Scheduler *self, Visit *visit)
 {
     Job *job = job_start(self, &visit->record, &visit->description);
+    log_event(LOG_INFO, "accepted job %s from %s", job->record.id.text, job->record.submitter.text);
     job->follower = visit->client;
     job->follower_ms = now_ms(self);
 }
@@ -65,7 +67,7 @@ static bool has_room_for_job(const Scheduler *self)
 {
     size_t running = 0;
     EACH (Job, job, &self->jobs)
-        running += job_is_running(job);
+        running += job_is_running(job) && !job_is_brood(job);
     return running < OWNED_JOB_LIMIT;
 }
 

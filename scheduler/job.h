@@ -60,7 +60,21 @@ typedef struct {
     ClientId follower;
     Cursor followed;
     uint64_t follower_ms; // When the follower last asked for pieces.
+
+    Spans checkpointed; // Unfinished tasks that may have checkpoints.
+
+    // For a brood; see broods.h.
+    JobId root;
+    struct Share *lender;
+    uint64_t loan;
+    uint64_t recalled_from; // The lender has been told to do these tasks itself.
+    uint64_t overdue_task;  // It is about to be told so of this one.
 } Job;
+
+static inline bool job_is_brood(const Job *job)
+{
+    return job_id_is_brood(job->record.id.text);
+}
 
 static inline bool job_is_running(const Job *job)
 {
@@ -83,7 +97,7 @@ static inline bool job_is_all_stored(const Job *job)
 
 Job *job_find(const Scheduler *self, const char *job);
 
-// Owns a job that has just been submitted. Takes the description's memory.
+// Owns a job that has just been submitted, or lent. Takes the description's memory.
 Job *job_start(Scheduler *self, const JobRecord *record, Parcel *description);
 
 // Owns a job whose owner has gone, if the store shows that it still needs one.

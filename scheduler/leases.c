@@ -126,11 +126,20 @@ static void end_lease(Job *job, Lease *lease)
     free(lease);
 }
 
+// How many of the task's first pieces are in the set.
+static uint64_t count_pieces(const Spans *set, uint64_t task)
+{
+    Cursor gap = spans_next_gap(set, (Cursor){task, 0});
+    return gap.task == task ? gap.sequence : 0;
+}
+
 static void send_receipt(Scheduler *self, const Job *job, const Lease *lease, Verdict verdict)
 {
     WireReceipt receipt =
         WIRE(receipt, .lease = lease->id, .verdict = verdict, .task = lease->next.task,
-             .sequence = lease->next.sequence, .serial = lease->serial);
+             .sequence = lease->next.sequence, .serial = lease->serial,
+             .stored_sequence = count_pieces(&job->harvest.stored, lease->next.task),
+             .is_drained = job->waiting.count == 0);
     send_to_node(self, lease->node.text, job->record.id.text, &receipt.base);
 }
 
@@ -140,6 +149,20 @@ static uint64_t share_size(const Job *job, const WireClaim *claim)
     uint64_t left = spans_count_tasks(&job->waiting, job_task_end(job));
     uint64_t fair = left / (2 * (job->leases.count + 1));
     return MAX(MIN(MIN(claim->tasks_each, SHARE_TASK_LIMIT), fair), 1);
+}
+
+// A task that has checkpoints is leased alone.
+static WireLease grant_lease(Scheduler *self, Job *job, const char *node, uint64_t task,
+                             uint64_t end)
+{
+    const Span *checkpointed = spans_next(&job->checkpointed, (Cursor){task, 0});
+    bool has_checkpoint = checkpointed && checkpointed->start.task <= task;
+    if (checkpointed)
+        end = has_checkpoint ? task + 1 : MIN(end, checkpointed->start.task);
+    const Lease *lease = add_lease(self, job, ++self->last_id, node, (Cursor){task, 0}, end);
+    return (WireLease)WIRE(lease, .id = lease->id, .task = task, .task_end = end,
+                           .has_checkpoint = has_checkpoint,
+                           .known_sequence = count_pieces(&job->harvest.known, task));
 }
 
 void leases_on_claim(Scheduler *self, Job *job, const char *node, const WireClaim *claim)
@@ -152,10 +175,8 @@ void leases_on_claim(Scheduler *self, Job *job, const char *node, const WireClai
     while (span.start.task < span.end.task &&
            grant.n_leases < MIN(claim->shares, GRANT_LEASE_LIMIT)) {
         uint64_t end = MIN(span.start.task + share_size(job, claim), span.end.task);
-        const Lease *lease = add_lease(self, job, ++self->last_id, node, span.start, end);
-        WireLease *granted = pointers[grant.n_leases] = &leases[grant.n_leases];
-        *granted =
-            (WireLease)WIRE(lease, .id = lease->id, .task = span.start.task, .task_end = end);
+        leases[grant.n_leases] = grant_lease(self, job, node, span.start.task, end);
+        pointers[grant.n_leases] = &leases[grant.n_leases];
         grant.n_leases++;
         span = next_to_lease(self, job, claim->head_only);
     }
@@ -261,6 +282,10 @@ static bool take_pieces(Scheduler *self, Job *job, Lease *lease, const WireRun *
     Cursor start = wire_run_start(run), end;
     Bytes pieces = bytes_of_binary(run->pieces);
     bool failed;
+    // A share that resumes from a checkpoint starts in the middle of its task.
+    if (start.task == lease->next.task && start.sequence > lease->next.sequence &&
+        spans_cover(&job->harvest.known, (Span){lease->next, start}))
+        lease->next = start;
     pieces_skip(&pieces, &start, lease->next);
     pieces_measure(pieces, start, &end, &failed);
     if (cursor_before(lease->next, start) || cursor_before((Cursor){lease->task_end, 0}, end))
@@ -312,6 +337,8 @@ void leases_on_report(Scheduler *self, Job *job, const char *node, const WireRep
         excuse_leases(self, job, node);
     bool is_sound = take_pieces(self, job, lease, report->run);
     trim(job, lease, report->task_end);
+    if (report->has_checkpoint && lease->next.task + 1 == report->task_end)
+        spans_add(&job->checkpointed, span_of_tasks(lease->next.task, report->task_end));
 
     if (is_sound && (lease->is_held || !report->closes)) {
         send_receipt(self, job, lease, lease->is_held ? VERDICT(HOLD) : VERDICT(GO_ON));
@@ -362,7 +389,7 @@ static void post_if_due(Scheduler *self, Job *job)
     uint64_t wanted = is_for_all ? UINT64_MAX : spans_count_tasks(&job->waiting, job_task_end(job));
     WireNotice notice =
         WIRE(notice, .owner = self->name.text, .term = job->term, .posting = ++job->posting,
-             .priority = job->record.priority, .wanted = wanted);
+             .priority = job->record.priority, .wanted = wanted, .root = job->root.text);
     send_to_node(self, self->name.text, job->record.id.text, &notice.base);
     job->posted_ms = now_ms(self);
     job->has_refused = false;

@@ -12,12 +12,14 @@
 // An earlier owner is believed again once the later one has been quiet for this long.
 enum { OWNER_QUIET_MS = SILENCE_MS + HEARTBEAT_MS };
 
-static WireNotice to_wire(const Notice *notice)
+static WireNotice to_wire(const Work *work)
 {
+    const Notice *notice = &work->notice;
+    const char *root = job_id_is_brood(work->id.text) ? work->root.text : "";
     return (WireNotice)WIRE(notice, .owner = (char *)notice->owner.text, .term = notice->term,
                             .posting = notice->posting, .priority = notice->priority,
                             .wanted = notice->wanted, .hops = notice->hops + 1,
-                            .path = notice->path.data);
+                            .path = notice->path.data, .root = (char *)root);
 }
 
 static void record_path(Buffer *path, const char *so_far, const char *own_name)
@@ -58,10 +60,10 @@ static void keep(Scheduler *self, Work *work, const WireNotice *notice)
     kept->hops = notice->hops;
     if (kept->is_spent)
         work->head_claim_due_ms = 0;
-    kept->is_spent = false;
+    kept->is_spent = kept->is_drained = false;
     kept->heard_ms = now_ms(self);
     record_path(&kept->path, notice->path, self->name.text);
-    if (is_first) {
+    if (is_first && !*notice->root) {
         self->newest_job = work->id;
         record_path(&self->newest_path, notice->path, self->name.text);
     }
@@ -73,7 +75,7 @@ void notices_on_notice(Scheduler *self, const char *job, const WireNotice *notic
     bool knows_owner = vicinity_find(self->vicinity, notice->owner) != NO_NODE;
     Work *work = work_find(self, job);
     if (!work)
-        work = work_new(self, job, notice->priority);
+        work = work_new(self, job, notice);
     if (!work || notice->hops >= CLUSTER_NODE_LIMIT || !is_news(self, &work->notice, notice))
         return;
     keep(self, work, notice);
@@ -82,7 +84,7 @@ void notices_on_notice(Scheduler *self, const char *job, const WireNotice *notic
     unsigned empty = knows_owner && !is_leaving(self) ? work_count_empty_workers(self) : 0;
     if (notice->wanted <= empty || self->cluster->node_count == 1)
         return;
-    WireNotice rest = to_wire(&work->notice);
+    WireNotice rest = to_wire(work);
     rest.wanted -= empty;
     vicinity_send_ahead(self, rest.path, job, &rest.base);
     self->counts.notices_passed++;
@@ -106,7 +108,7 @@ void notices_on_idle_name(Scheduler *self, const char *node, const WireIdleName 
     bool has_answered = false;
     EACH (Work, work, &self->works) {
         if (is_resting(self, &work->notice)) {
-            WireNotice notice = to_wire(&work->notice);
+            WireNotice notice = to_wire(work);
             send_to_node(self, node, work->id.text, &notice.base);
             self->counts.notices_passed++;
             has_answered = true;

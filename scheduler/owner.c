@@ -7,7 +7,7 @@
 
 #include "common/log.h"
 #include "common/memory.h"
-#include "scheduler/job.h"
+#include "scheduler/broods.h"
 #include "scheduler/vicinity.h"
 #include "scheduler/warden.h"
 
@@ -30,7 +30,7 @@ static Job *job_new(Scheduler *self, const char *id)
 {
     Job *job = memory_new(1, sizeof *job);
     job->record.id = job_id_of(id);
-    job->harvest.failed_task = NO_TASK;
+    job->harvest.failed_task = job->recalled_from = job->overdue_task = NO_TASK;
     list_add(&self->jobs, job);
     return job;
 }
@@ -44,6 +44,7 @@ void job_destroy(Scheduler *self, Job *job)
         free(lease);
     list_release(&job->leases);
     spans_release(&job->waiting);
+    spans_release(&job->checkpointed);
     harvest_release(&job->harvest);
     pins_release(job);
     parcel_release(&job->description);
@@ -68,7 +69,6 @@ Job *job_start(Scheduler *self, const JobRecord *record, Parcel *description)
     job->description = *description;
     *description = (Parcel){0};
     begin_term(self, job);
-    log_event(LOG_INFO, "accepted job %s from %s", record->id.text, record->submitter.text);
     return job;
 }
 
@@ -94,6 +94,20 @@ static void on_description(Scheduler *self, void *asker, const StoreReply *reply
               job_progress(job), (double)job->record.task_count);
 }
 
+// Any that do not fit one page are run from their start.
+static void on_checkpoints(Scheduler *self, void *asker, const StoreReply *reply)
+{
+    Job *job = asker;
+    if (abandon_if_failed(job, reply))
+        return;
+    for (size_t i = 0; i < reply->count; i++) {
+        uint64_t task;
+        if (archive_read_checkpointed_task(reply->records[i].key, &task))
+            spans_add(&job->checkpointed, span_of_tasks(task, task + 1));
+    }
+    archive_get_blob(self, job->record.description, (Then){&job->reading, on_description, job});
+}
+
 static void on_stored_spans(Scheduler *self, void *asker, const StoreReply *reply)
 {
     Job *job = asker;
@@ -113,7 +127,8 @@ static void on_stored_spans(Scheduler *self, void *asker, const StoreReply *repl
                              reply->records[reply->count - 1].key, true,
                              (Then){&job->reading, on_stored_spans, job});
     else
-        archive_get_blob(self, job->record.description, (Then){&job->reading, on_description, job});
+        archive_list_checkpointed_tasks(self, job->record.id.text,
+                                        (Then){&job->reading, on_checkpoints, job});
 }
 
 static void on_record(Scheduler *self, void *asker, const StoreReply *reply)
@@ -163,6 +178,9 @@ void job_end(Scheduler *self, Job *job, const JobRecord *ended)
     buffer_truncate(&job->trouble, 0);
     leases_revoke_from(self, job, 0);
     send_custody(self, job, CUSTODY(ENDED));
+    // A job that has been brief has no checkpoints, and is spared a record of their deletion.
+    if (self->store && (job->is_suspect || ms_since(self, job->owned_ms) >= CHECKPOINT_LEAST_MS))
+        archive_discard_checkpoints(self, job->record.id.text, NO_TASK);
 }
 
 double job_progress(const Job *job)
@@ -177,7 +195,9 @@ void owner_on_pull(Scheduler *self, Job *job, const char *node, const WirePull *
 {
     if (!job_is_running(job))
         return;
-    const Parcel *parcel = pull->is_input ? pins_find(job, pull->name) : &job->description;
+    const Parcel *parcel = &job->description;
+    if (pull->is_input)
+        parcel = job->lender ? brood_input(job, pull->name) : pins_find(job, pull->name);
     WirePart part;
     if (parcel && parcel_part(parcel, pull, &part))
         send_to_node(self, node, job->record.id.text, &part.base);
@@ -185,7 +205,7 @@ void owner_on_pull(Scheduler *self, Job *job, const char *node, const WirePull *
 
 void owner_on_yield(Job *job, const WireYield *yield)
 {
-    if (yield->term != job->term || job->record.state != JOB_RUNNING)
+    if (yield->term != job->term || job_is_brood(job) || job->record.state != JOB_RUNNING)
         return;
     if (job_is_running(job))
         log_event(LOG_INFO, "job %s has another owner", job->record.id.text);
@@ -207,7 +227,7 @@ static void on_reread(Scheduler *self, void *asker, const StoreReply *reply)
 
 static bool is_ready_to_hand_over(const Scheduler *self, const Job *job)
 {
-    uint64_t leaving_ms = ms_since(self, self->leaving_since_ms);
+    uint64_t leaving_ms = shares_ms_since_handing_over(self);
     return leaving_ms >= HAND_OVER_MS ||
            (leaving_ms >= GATHER_MS && job->harvest.unstored_bytes == 0 && !job->writing.open);
 }
@@ -241,11 +261,13 @@ static bool is_over(const Scheduler *self, const Job *job)
 void owner_advance(Scheduler *self)
 {
     EACH (Job, job, &self->jobs) {
-        if (job_is_running(job))
+        if (job->lender)
+            brood_advance(self, job);
+        else if (job_is_running(job))
             run(self, job);
         if (is_over(self, job))
             job_destroy(self, job);
-        else if (job->record.state == JOB_RUNNING &&
+        else if (job->record.state == JOB_RUNNING && !job_is_brood(job) &&
                  ms_since(self, job->custody_ms) >= HEARTBEAT_MS)
             send_custody(self, job, CUSTODY(HELD));
     }

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "scheduler/broods.h"
 #include "scheduler/desk.h"
 #include "scheduler/vicinity.h"
 #include "scheduler/warden.h"
-#include "scheduler/work.h"
 
 enum { BUSY_TICK_MS = 25, IDLE_TICK_MS = 200, LEAVING_LIMIT_MS = 2000 };
 
@@ -93,9 +93,11 @@ static void receive_as_worker(Scheduler *self, const char *node, const WireMessa
 static void receive_as_owner(Scheduler *self, const char *node, const WireMessage *message)
 {
     Job *job = job_find(self, message->job);
-    if (!job)
+    if (job_id_is_brood(message->job) && (!job || job->is_gone))
+        brood_disown(self, node, message);
+    else if (!job)
         return;
-    if (message->body_case == BODY(CLAIM))
+    else if (message->body_case == BODY(CLAIM))
         leases_on_claim(self, job, node, message->claim);
     else if (message->body_case == BODY(REPORT))
         leases_on_report(self, job, node, message->report);
@@ -260,7 +262,7 @@ void scheduler_leave(Scheduler *self, uint64_t now_ms)
 
 bool scheduler_has_left(const Scheduler *self)
 {
-    return is_leaving(self) && (ms_since(self, self->leaving_since_ms) >= LEAVING_LIMIT_MS ||
+    return is_leaving(self) && (shares_ms_since_handing_over(self) >= LEAVING_LIMIT_MS ||
                                 (self->jobs.count == 0 && scheduler_status(self).shares == 0));
 }
 
@@ -272,7 +274,7 @@ SchedulerStatus scheduler_status(const Scheduler *self)
     status.notice_job = self->newest_job.text;
     status.notice_path = buffer_string(&self->newest_path);
     EACH (Job, job, &self->jobs)
-        status.owned_jobs += job_is_running(job);
+        status.owned_jobs += job_is_running(job) && !job_is_brood(job);
     EACH (Work, work, &self->works) {
         status.shares += (unsigned)work->shares.count;
         status.resting_notices += work_is_on_offer(self, work);

@@ -16,6 +16,7 @@ typedef struct Store Store;
 enum {
     JOB_ID_LIMIT = 32,                          // Letters, digits and '-'.
     PARCEL_BYTES_LIMIT = 128 * 1024 * 1024,     // A job's description, or one input.
+    CHECKPOINT_BYTES_LIMIT = 256 * 1024 * 1024, // A larger task goes without.
     TURN_BYTES_LIMIT = 256 * 1024,              // A turn ends once its pieces come to this.
     SCHEDULER_MESSAGE_BYTES_LIMIT = 1536 * 1024 // Nothing longer is ever sent.
 };
@@ -27,6 +28,22 @@ typedef struct {
     Bytes contents; // Or the reason for the refusal.
 } Input;
 
+// The input that holds the description of the client's job, for a lent task to ask for.
+#define INPUT_OF_JOB "\001job"
+
+// Tasks that a running task offers to other workers. They become a job of their own, a brood, whose
+// pieces come back to it.
+typedef struct {
+    uint64_t number; // The lender's own name for it, from 1; 0 for no loan.
+    uint64_t task_count;
+    Bytes description;
+} Loan;
+
+typedef struct {
+    uint64_t loan; // 0 for none.
+    uint64_t task;
+} LentTask;
+
 // A worker's next stretch of work: tasks of one share, in order. All that this points to lasts
 // until the turn has ended.
 //
@@ -36,21 +53,33 @@ typedef struct {
     uint64_t share;
     uint64_t plan; // Stands for the description, so that a worker can keep it compiled.
     Bytes description;
-    uint64_t task;      // The first to run, or to go on with.
-    uint64_t task_end;  // The first not to run.
-    uint32_t slice_ms;  // Stop after about this long.
+    char job[JOB_ID_LIMIT + 1]; // The client's job, even if these tasks are lent.
+    bool is_lent;               // The description is a loan's.
+    uint64_t task;              // The first to run, or to go on with.
+    uint64_t sequence;          // Of that task's next piece.
+    uint64_t task_end;          // The first not to run.
+    uint32_t slice_ms;          // Stop after about this long; with 0, run nothing.
     bool suspect;       // A node died with this job in hand: run it where a crash is harmless.
     const Input *input; // What the share's last turn asked for, or NULL.
+    bool may_lend;
+    Bytes returns;         // What has come back of the task's loans; see scheduler/returns.h.
+    Bytes checkpoint;      // If not empty, the task starts from this.
+    bool wants_checkpoint; // Of the machine that is kept at the end, if any.
 } Turn;
 
-// A turn ends at `task_end`, after a failed task, at the end of its slice, at TURN_BYTES_LIMIT, or
-// when a task needs an input that the worker has not been given.
+// A turn ends at `task_end`, after a failed task, at the end of its slice, at TURN_BYTES_LIMIT,
+// with a loan, or when a task needs an input or a lent task's pieces that it has not been given.
 typedef struct {
     Bytes pieces; // As pieces_append packs them.
     uint64_t elapsed_us;
     const char *needs_input; // The input's name, or NULL.
     double progress;         // Of the machine that is kept, if any: from 0 to 1.
     uint64_t memory_bytes;   // Of that machine; 0 if there is none.
+    Loan loan;
+    bool would_lend; // If it had been allowed to.
+    LentTask awaited;
+    Bytes checkpoint;
+    uint64_t freezing_us;
 } TurnOutcome;
 
 // Names one connection of a client. The host chooses these, and ignores one that has gone.
@@ -111,8 +140,9 @@ uint64_t scheduler_deadline_ms(const Scheduler *self);
 // The new cluster must list this node. The old one may be destroyed afterwards.
 void scheduler_reload(Scheduler *self, const Cluster *cluster, uint64_t now_ms);
 
-// Hands back its shares, stores what results it holds, and gives up its jobs. Keep driving it until
-// it has left, which takes two seconds at most.
+// Checkpoints its machines, hands back its shares, stores what results it holds, and gives up its
+// jobs. Keep driving it until it has left. That takes two seconds at most once the checkpoints are
+// stored, for which it waits up to twenty.
 void scheduler_leave(Scheduler *self, uint64_t now_ms);
 bool scheduler_has_left(const Scheduler *self);
 
@@ -125,6 +155,10 @@ typedef struct {
 
     // Since the node started.
     uint64_t tasks_run;
+    uint64_t tasks_lent;
+    uint64_t lent_tasks_run;
+    uint64_t checkpoints_written;
+    uint64_t checkpoints_resumed;
     uint64_t notices_passed;
     uint64_t idle_names_passed;
     uint64_t leases_lapsed;

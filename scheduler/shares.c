@@ -6,12 +6,13 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
-#include "scheduler/work.h"
+#include "scheduler/broods.h"
 
 enum {
     OUTBOX_BYTES_LIMIT = 2 * TURN_BYTES_LIMIT,
     // Long enough for a new owner to take the job over, and this share with it.
     ORPHAN_MS = 10000,
+    HAND_OVER_LIMIT_MS = 20000,
 };
 
 void share_new(Scheduler *self, Work *work, const WireLease *lease, bool is_suspect)
@@ -32,11 +33,15 @@ void share_new(Scheduler *self, Work *work, const WireLease *lease, bool is_susp
         .heard_ms = now_ms(self),
     };
     list_add(&work->shares, share);
+    if (lease->has_checkpoint)
+        checkpoints_seek(share, lease->known_sequence);
 }
 
 void share_destroy(Share *share)
 {
     list_remove(&share->work->shares, share);
+    list_release(&share->broods);
+    checkpoints_release(&share->checkpoints);
     buffer_release(&share->outbox);
     free(share);
 }
@@ -56,20 +61,23 @@ static bool is_full(const Share *share)
 
 bool share_is_active(const Share *share)
 {
-    if (share->is_closing || share->is_dropped || (share->input && !share->input->is_whole))
+    if (share->is_closing || share->is_dropped || share->awaited.loan ||
+        (share->input && !share->input->is_whole))
         return false;
     return !(share->is_held && is_full(share));
 }
 
 bool share_can_run(const Share *share)
 {
-    return !share->is_running && share_is_active(share) && !is_full(share);
+    return !share->is_running && share_is_active(share) && !is_full(share) &&
+           !share->checkpoints.is_seeking;
 }
 
 static void free_machine(Scheduler *self, Share *share)
 {
     if (share->worker != NO_WORKER)
         self->host.drop_share(self->host.context, (unsigned)share->worker, share->id);
+    broods_end(self, share);
     share->worker = NO_WORKER;
     share->memory_bytes = 0;
     share->progress = 0;
@@ -125,6 +133,9 @@ void shares_on_receipt(Scheduler *self, Work *work, const WireReceipt *receipt)
     if (receipt->serial >= share->awaited_serial)
         share->awaited_serial = 0;
     share->is_held = receipt->verdict == VERDICT(HOLD);
+    work->notice.is_drained = receipt->is_drained;
+    if (receipt->task == share->made.task)
+        share->checkpoints.stored_sequence = receipt->stored_sequence;
 }
 
 void shares_on_new_owner(Work *work)
@@ -155,7 +166,8 @@ static void report(Scheduler *self, Share *share)
     WireReport report =
         WIRE(report, .lease = share->lease, .run = &run, .task_end = share->task_end,
              .closes = closes, .crashed = share->has_crashed, .crashed_task = share->crashed_task,
-             .progress = share->progress, .serial = ++share->serial);
+             .progress = share->progress, .serial = ++share->serial,
+             .has_checkpoint = share->checkpoints.is_announced);
     send_to_node(self, share->work->notice.owner.text, share->work->id.text, &report.base);
     if (!share->awaited_serial)
         share->awaited_serial = share->serial;
@@ -171,11 +183,26 @@ static bool has_report_due(const Scheduler *self, const Share *share)
            (share->has_news || (share->outbox.length > 0 && !share->is_held));
 }
 
+static void leave(Scheduler *self, Share *share)
+{
+    if (checkpoints_are_handing_over(self, share) &&
+        ms_since(self, self->leaving_since_ms) < HAND_OVER_LIMIT_MS)
+        self->handing_over_ms = now_ms(self);
+    else if (!share->is_running)
+        share_close(self, share);
+}
+
+uint64_t shares_ms_since_handing_over(const Scheduler *self)
+{
+    return ms_since(self, MAX(self->leaving_since_ms, self->handing_over_ms));
+}
+
 void shares_advance(Scheduler *self, Work *work)
 {
     EACH (Share, share, &work->shares) {
-        if (is_leaving(self) && !share->is_running && !share->is_closing)
-            share_close(self, share);
+        checkpoints_advance(self, share);
+        if (is_leaving(self) && !share->is_closing)
+            leave(self, share);
         if (ms_since(self, share->heard_ms) >= ORPHAN_MS)
             share_drop(self, share);
         else if (!share->is_dropped && has_report_due(self, share))

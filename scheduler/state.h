@@ -1,10 +1,10 @@
 // What the parts of the scheduler share. A node plays five parts, each in its own files:
 //
-//   neighbour  vicinity.c notices.c                        keeps the loops, and passes notices
-//   round worker     work.c shares.c turns.c                  claims shares of jobs, and runs them
-//   owner      owner.c leases.c storing.c pins.c        leases out a job and stores what comes back
-//   warden     warden.c                                 on a store node: finds owners for orphans
-//   desk       desk.c errands.c delivery.c              serves clients
+//   neighbour  vicinity.c notices.c                        keeps the loops, and passes notices on
+//   worker     work.c shares.c turns.c checkpoints.c       claims shares of jobs, and runs them
+//   owner      owner.c leases.c storing.c pins.c broods.c  leases out a job, and keeps its results
+//   warden     warden.c                                    finds owners for orphaned jobs
+//   desk       desk.c errands.c delivery.c                 serves clients
 //
 // They deal with each other by message, even within one node, so a local run is no special case.
 // A message's handler only notes what it has learnt; each part's `advance` then does what is due.
@@ -33,6 +33,7 @@ struct Scheduler {
     bool is_stirred;             // The store has answered since the parts last advanced.
     uint64_t last_id;
     uint64_t leaving_since_ms; // 0 unless the node is leaving.
+    uint64_t handing_over_ms;  // When it last had a machine to store before it could go.
 
     struct Vicinity *vicinity;
     struct Workers *workers;

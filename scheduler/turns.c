@@ -9,7 +9,7 @@
 
 #include "common/log.h"
 #include "common/memory.h"
-#include "scheduler/work.h"
+#include "scheduler/broods.h"
 
 enum {
     SHARE_TARGET_US = 800 * SLICE_MS,   // A share should fit in one turn.
@@ -24,7 +24,11 @@ enum {
 typedef struct {
     Share *share;      // Whose turn it is, or NULL.
     uint64_t level_us; // What the last job to start had been charged.
-    Input input;       // For the turn in hand.
+
+    // For the turn in hand.
+    Input input;
+    Buffer returns;
+    bool wants_checkpoint;
 } Worker;
 
 struct Workers {
@@ -42,6 +46,8 @@ Workers *workers_new(unsigned count, uint64_t memory_bytes)
 
 void workers_destroy(Workers *workers)
 {
+    for (unsigned i = 0; i < workers->count; i++)
+        buffer_release(&workers->all[i].returns);
     free(workers->all);
     free(workers);
 }
@@ -108,17 +114,28 @@ static void start(Scheduler *self, unsigned index, Share *share)
     work->has_run = true;
     share->worker = (int)index;
     share->is_running = true;
+    share->awaited = (LentTask){0};
+    share->checkpoints.has_handed_over = is_leaving(self);
+    worker->wants_checkpoint = is_leaving(self) || checkpoints_are_due(self, share);
+    broods_collect(self, share, &worker->returns);
 
     Turn turn = {
         .share = share->id,
         .plan = work->plan,
         .description = buffer_bytes(&work->description.contents),
+        .is_lent = job_id_is_brood(work->id.text),
         .task = share->made.task,
+        .sequence = share->made.sequence,
         .task_end = share->task_end,
-        .slice_ms = SLICE_MS,
+        .slice_ms = is_leaving(self) ? 0 : SLICE_MS,
         .suspect = share->is_suspect,
+        .may_lend = broods_are_wanted(self, share),
+        .returns = buffer_bytes(&worker->returns),
+        .checkpoint = buffer_bytes(&share->checkpoints.found),
+        .wants_checkpoint = worker->wants_checkpoint,
     };
-    if (share->input) {
+    memcpy(turn.job, work->root.text, sizeof turn.job);
+    if (share->input && share->input->is_whole) {
         const Parcel *input = share->input;
         worker->input = (Input){input->input_name, input->refused, buffer_bytes(&input->contents)};
         turn.input = &worker->input;
@@ -135,10 +152,20 @@ static bool keeps_active_share(const Scheduler *self, unsigned worker)
     return false;
 }
 
+static void start_last_turns(Scheduler *self)
+{
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            if (checkpoints_need_last_turn(self, share) && !self->workers->all[share->worker].share)
+                start(self, (unsigned)share->worker, share);
+}
+
 void turns_advance(Scheduler *self)
 {
-    if (is_leaving(self))
+    if (is_leaving(self)) {
+        start_last_turns(self);
         return;
+    }
     // Empty workers choose first, since a share stays with the worker that begins it.
     for (int round = 0; round < 2; round++) {
         for (unsigned worker = 0; worker < self->workers->count; worker++) {
@@ -242,15 +269,28 @@ static void ask_for_input(Scheduler *self, Share *share, const char *name)
         share_fail(self, share, "the model asked for too many different files");
 }
 
+static void note_loans(Scheduler *self, Share *share, const TurnOutcome *outcome)
+{
+    if (outcome->loan.number)
+        brood_start(self, share, &outcome->loan);
+    broods_await(self, share, outcome->awaited);
+    // The receipt will tell whether the job's own tasks have run out.
+    share->has_news |= outcome->would_lend;
+}
+
 static void pause_share(Scheduler *self, Share *share, const TurnOutcome *outcome)
 {
+    note_loans(self, share, outcome);
     share->progress = outcome->progress > 0 ? MIN(outcome->progress, 1) : 0;
     share->memory_bytes = outcome->memory_bytes;
-    if (share->elapsed_us >= SHARE_OVERRUN_US || share->bytes_made >= 2 * TURN_BYTES_LIMIT) {
+    if (share->elapsed_us >= SHARE_OVERRUN_US || share->bytes_made >= 2 * TURN_BYTES_LIMIT ||
+        share->broods.count > 0) {
         size_next_share(share);
         share->has_news |= share->task_end > share->made.task + 1;
         share->task_end = share->made.task + 1;
     }
+    if (self->workers->all[share->worker].wants_checkpoint)
+        checkpoints_write(self, share, outcome->checkpoint, outcome->freezing_us);
     if (outcome->needs_input)
         ask_for_input(self, share, outcome->needs_input);
     bound_memory(self, share);
@@ -260,6 +300,8 @@ static Share *end_turn(Scheduler *self, unsigned worker)
 {
     Share *share = self->workers->all[worker].share;
     self->workers->all[worker].share = NULL;
+    buffer_release(&self->workers->all[worker].returns);
+    buffer_release(&share->checkpoints.found);
     share->is_running = false;
     share->input = NULL;
     if (!share->is_dropped)
@@ -288,7 +330,9 @@ void turns_on_ended(Scheduler *self, unsigned worker, const TurnOutcome *outcome
     bool is_dear = is_outranked(self, work, worker) || work_is_squelched(self, work);
     work->charged_us[worker] =
         self->workers->all[worker].level_us + elapsed_us * (is_dear ? SQUELCHED_COST : 1);
-    self->counts.tasks_run += end.task - share->made.task;
+    bool is_lent = job_id_is_brood(work->id.text);
+    *(is_lent ? &self->counts.lent_tasks_run : &self->counts.tasks_run) +=
+        end.task - share->made.task;
     share->made = end;
     share->elapsed_us += elapsed_us;
     share->bytes_made += outcome->pieces.length;

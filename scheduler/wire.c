@@ -80,8 +80,10 @@ bool wire_runs_are_valid(WireRun *const *runs, size_t count)
     return true;
 }
 
-static bool notice_is_valid(const WireNotice *notice)
+static bool notice_is_valid(const WireNotice *notice, const char *job)
 {
+    if (job_id_is_brood(job) ? !job_id_is_valid(notice->root) : *notice->root)
+        return false;
     size_t path_limit = (size_t)PATH_NODE_LIMIT * (CLUSTER_NAME_LIMIT + 1);
     return *notice->owner && is_name_or_empty(notice->owner) && notice->posting > 0 &&
            is_made_of(notice->path, LETTERS_AND_DIGITS "._- ", path_limit);
@@ -99,7 +101,8 @@ static bool grant_is_valid(const WireGrant *grant)
 
 static bool report_is_valid(const WireReport *report)
 {
-    return wire_runs_are_valid(&report->run, 1) && report->progress >= 0 && report->progress <= 1;
+    return wire_runs_are_valid(&report->run, 1) && report->progress >= 0 && report->progress <= 1 &&
+           report->task_end <= TASK_COUNT_LIMIT;
 }
 
 static bool part_is_valid(const WirePart *part)
@@ -116,7 +119,8 @@ static bool request_is_valid(const WireRequest *request, const char *job)
     if (request->errand == ERRAND(SUBMIT) && !wire_about_is_valid(request->about))
         return false;
     return request->errand >= ERRAND(SUBMIT) && request->errand <= ERRAND(DELETE) && *job &&
-           request->task <= TASK_COUNT_LIMIT && request->sequence < UINT64_MAX;
+           !job_id_is_brood(job) && request->task <= TASK_COUNT_LIMIT &&
+           request->sequence < UINT64_MAX;
 }
 
 static bool answer_is_valid(const WireAnswer *answer)
@@ -141,7 +145,7 @@ static bool body_is_valid(const WireMessage *message)
     case BODY(IDLE_NAME):
         return is_name_or_empty(message->idle_name->node);
     case BODY(NOTICE):
-        return has_job && notice_is_valid(message->notice);
+        return has_job && notice_is_valid(message->notice, message->job);
     case BODY(GRANT):
         return has_job && grant_is_valid(message->grant);
     case BODY(REPORT):

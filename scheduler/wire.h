@@ -28,6 +28,7 @@ typedef Flex__Scheduler__About WireAbout;
 typedef Flex__Scheduler__Ending WireEnding;
 typedef Flex__Scheduler__Segment WireSegment;
 typedef Flex__Scheduler__Pin WirePin;
+typedef Flex__Scheduler__Checkpoint WireCheckpoint;
 
 typedef Flex__Scheduler__Receipt__Verdict Verdict;
 typedef Flex__Scheduler__Custody__Stage CustodyStage;
@@ -71,6 +72,14 @@ JobId job_id_of(const char *text);
 Name name_of(const char *text);
 
 bool job_id_is_valid(const char *text);
+
+// No client's job has an id that starts so.
+#define BROOD_PREFIX "lent-"
+
+static inline bool job_id_is_brood(const char *text)
+{
+    return strncmp(text, BROOD_PREFIX, strlen(BROOD_PREFIX)) == 0;
+}
 
 static inline bool text_equal(const char *left, const char *right)
 {

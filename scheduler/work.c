@@ -11,9 +11,10 @@ enum {
     SHARES_PER_WORKER_LIMIT = 4, // Of one job, counting those that only wait for a receipt.
     OFFER_MS = SILENCE_MS + HEARTBEAT_MS,
     FORGET_MS = 10000,
-    GRACE_MS = 100,    // Busy workers leave a new job this long to empty ones further on.
-    STARVED_MS = 2000, // Even the least urgent job gets a turn this often.
-    SPARE_MS = 300,    // A share that no worker is free for goes back after this.
+    FORGET_BROOD_MS = 250, // Once it is spent. A job may make hundreds a second.
+    GRACE_MS = 100,        // Busy workers leave a new job this long to empty ones further on.
+    STARVED_MS = 2000,     // Even the least urgent job gets a turn this often.
+    SPARE_MS = 300,        // A share that no worker is free for goes back after this.
 };
 
 Work *work_find(const Scheduler *self, const char *job)
@@ -38,12 +39,13 @@ static bool make_room(Scheduler *self, int32_t priority)
     return false;
 }
 
-Work *work_new(Scheduler *self, const char *job, int32_t priority)
+Work *work_new(Scheduler *self, const char *job, const WireNotice *notice)
 {
-    if (!make_room(self, priority))
+    if (!make_room(self, notice->priority))
         return NULL;
     Work *work = memory_new(1, sizeof *work);
     work->id = job_id_of(job);
+    work->root = job_id_of(*notice->root ? notice->root : job);
     work->plan = ++self->last_id;
     work->known_ms = work->served_ms = now_ms(self);
     work->tasks_each = 1;
@@ -73,6 +75,8 @@ void work_destroy(Scheduler *self, Work *work)
 
 const Parcel *work_input(Work *work, const char *name)
 {
+    if (text_equal(name, INPUT_OF_JOB) && !job_id_is_brood(work->id.text))
+        return &work->description;
     Parcel *input = parcel_find(&work->inputs, name);
     if (input || work->inputs.count >= INPUT_LIMIT)
         return input;
@@ -143,13 +147,32 @@ static unsigned count_workers_for(const Scheduler *self, const Work *work)
     return work_is_squelched(self, work) ? 0 : count_workers_left(self, work->notice.priority);
 }
 
+static unsigned count_taken_by_kin(const Scheduler *self, const Work *work)
+{
+    unsigned taken = 0;
+    EACH (Work, other, &self->works)
+        if (other != work && works_are_kin(other, work))
+            taken +=
+                count_active(other) + (now_ms(self) < other->claim_due_ms ? other->claimed : 0);
+    return taken;
+}
+
+// A lender's own node has no reason to leave its brood to others.
+static bool is_in_grace(const Scheduler *self, const Work *work)
+{
+    if (job_id_is_brood(work->id.text) && is_own_name(self, work->notice.owner.text))
+        return false;
+    return !work->has_run && ms_since(self, work->known_ms) < GRACE_MS;
+}
+
 static unsigned count_shares_wanted(const Scheduler *self, const Work *work)
 {
     unsigned wanted = count_workers_for(self, work);
     if (wanted == 0)
-        return work_is_starved(self, work);
-    if (!work->has_run && ms_since(self, work->known_ms) < GRACE_MS)
-        return work_count_empty_workers(self) + count_active(work);
+        return work_is_starved(self, work) && count_taken_by_kin(self, work) == 0;
+    wanted -= MIN(wanted, count_taken_by_kin(self, work));
+    if (is_in_grace(self, work))
+        return MIN(wanted, work_count_empty_workers(self) + count_active(work));
     // A share that will soon end has its successor fetched, so its worker never waits for the
     // owner.
     EACH (Share, share, &work->shares)
@@ -183,6 +206,7 @@ static void claim(Scheduler *self, Work *work, size_t shares)
                            .head_only = head_only);
     send_to_node(self, work->notice.owner.text, work->id.text, &claim.base);
     work->claim_due_ms = now_ms(self) + HEARTBEAT_MS;
+    work->claimed = (unsigned)shares;
     work->head_claim_due_ms = head_only ? work->claim_due_ms : 0;
 }
 
@@ -222,6 +246,7 @@ static void balance(Scheduler *self, Work *work)
 
 void work_on_grant(Scheduler *self, Work *work, const WireGrant *grant)
 {
+    work->claimed = 0;
     work->notice.is_spent |= grant->spent_posting >= work->notice.posting;
     // A node that claims from itself and gets nothing must not ask again within the same instant.
     work->claim_due_ms = grant->n_leases > 0 || work->notice.is_spent ? 0 : now_ms(self) + 1;
@@ -238,6 +263,14 @@ void work_on_part(Scheduler *self, Work *work, const WirePart *part)
         pull_if_due(self, work, parcel);
 }
 
+static bool is_forgotten(const Scheduler *self, const Work *work)
+{
+    uint64_t memory_ms = FORGET_MS;
+    if (job_id_is_brood(work->id.text))
+        memory_ms = work->notice.is_spent ? FORGET_BROOD_MS : OFFER_MS;
+    return ms_since(self, work->notice.heard_ms) >= memory_ms;
+}
+
 void work_advance(Scheduler *self)
 {
     EACH (Work, work, &self->works) {
@@ -247,7 +280,7 @@ void work_advance(Scheduler *self)
         if (work->shares.count > 0) {
             EACH (Parcel, input, &work->inputs)
                 pull_if_due(self, work, input);
-        } else if (ms_since(self, work->notice.heard_ms) >= FORGET_MS) {
+        } else if (is_forgotten(self, work)) {
             work_destroy(self, work);
         }
     }

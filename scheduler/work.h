@@ -1,6 +1,7 @@
 // A job as a working node sees it: its notice, its parcels, and this node's shares of it.
 #pragma once
 
+#include "scheduler/checkpoints.h"
 #include "scheduler/parcel.h"
 #include "scheduler/state.h"
 
@@ -14,11 +15,13 @@ typedef struct {
     uint32_t hops;
     Buffer path; // Ends with this node.
     bool is_spent;
+    bool is_drained;   // By the last receipt, which unlike a grant promises no new posting.
     uint64_t heard_ms; // When anything last came from the owner.
 } Notice;
 
 typedef struct {
     JobId id;
+    JobId root; // Its own id, unless it is a brood.
     Notice notice;
     uint64_t plan;
     Parcel description;
@@ -26,9 +29,11 @@ typedef struct {
     PointerList shares;
 
     uint64_t known_ms;
-    uint64_t served_ms;         // When it last had a turn; at first, when it became known.
-    uint64_t claim_due_ms;      // No claim goes sooner.
-    uint64_t crowded_until_ms;  // Nor before this, once a machine of its has had to make room.
+    uint64_t served_ms;    // When it last had a turn; at first, when it became known.
+    uint64_t claim_due_ms; // No claim goes sooner.
+    unsigned claimed;      // Shares asked for and not yet answered, until then.
+    uint64_t
+        crowded_until_ms; // No claim goes before this, once a machine of its has had to make room.
     uint64_t head_claim_due_ms; // Nor, before this, a second claim for the head alone.
     uint32_t tasks_each;        // How large a share to ask for.
     bool is_brief;              // Its tasks have been taking less than a slice.
@@ -40,7 +45,7 @@ typedef struct {
 enum { NO_WORKER = -1 };
 
 // Consecutive tasks that this node holds on lease.
-typedef struct {
+struct Share {
     Work *work;
     uint64_t id; // For the host.
     uint64_t lease;
@@ -57,6 +62,10 @@ typedef struct {
     uint64_t memory_bytes;
     double progress;
     const Parcel *input; // What its last turn asked for.
+    PointerList broods;  // Job: what the task in hand has lent.
+    LentTask awaited;
+    uint64_t awaited_ms;
+    Checkpoints checkpoints;
 
     bool is_closing; // It will run no more, and waits only for the owner to take its pieces.
     bool is_dropped; // The owner wants no more of it; it lasts only until its turn ends.
@@ -71,7 +80,13 @@ typedef struct {
     bool has_news; // Other than pieces.
     uint64_t reported_ms;
     uint64_t heard_ms;
-} Share;
+};
+
+// A job and all its broods count as one when workers are shared out.
+static inline bool works_are_kin(const Work *left, const Work *right)
+{
+    return text_equal(left->root.text, right->root.text);
+}
 
 // notices.c
 
@@ -84,7 +99,7 @@ void notices_advance(Scheduler *self);
 Work *work_find(const Scheduler *self, const char *job);
 
 // NULL if the node already knows too many jobs that are at least as urgent.
-Work *work_new(Scheduler *self, const char *job, int32_t priority);
+Work *work_new(Scheduler *self, const char *job, const WireNotice *notice);
 void work_destroy(Scheduler *self, Work *work);
 
 // Whether its notice is good, and nothing keeps this node from running more of it.
@@ -127,6 +142,9 @@ void share_drop(Scheduler *self, Share *share);
 void shares_on_receipt(Scheduler *self, Work *work, const WireReceipt *receipt);
 void shares_on_new_owner(Work *work);
 void shares_advance(Scheduler *self, Work *work);
+
+// How long a leaving node has been free to go, its machines being stored.
+uint64_t shares_ms_since_handing_over(const Scheduler *self);
 
 // turns.c
 

@@ -18,7 +18,7 @@
 #include "topology/cluster_file.h"
 
 // A node that takes longer than this to stop is killed.
-enum { STOP_PATIENCE_MS = 8000 };
+enum { STOP_PATIENCE_MS = 30000 };
 
 typedef struct {
     char name[CLUSTER_NAME_LIMIT + 1];

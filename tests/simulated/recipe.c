@@ -44,6 +44,30 @@ uint64_t recipe_task_us(const Recipe *self, uint64_t task)
     return self->task_us + scramble(self->salt ^ task) % (self->spread_us + 1);
 }
 
+Recipe recipe_of_forks(const Recipe *self, uint64_t first)
+{
+    return (Recipe){
+        .salt = scramble(self->salt),
+        .tasks = self->forks - first,
+        .task_us = self->fork_us,
+        .more_pieces = self->more_pieces,
+        .piece_bytes = self->piece_bytes,
+        .fails_from = self->fails_from, // As if the other node had given up on it.
+        .input_bytes = self->input_bytes,
+        .forks = self->fork_depth > 0 ? self->forks : 0,
+        .fork_us = self->fork_us,
+        .fork_depth = self->fork_depth > 0 ? self->fork_depth - 1 : 0,
+    };
+}
+
+uint64_t recipe_whole_fork_us(const Recipe *self)
+{
+    uint64_t whole_us = self->fork_us;
+    for (uint64_t level = 0; level < self->fork_depth; level++)
+        whole_us = self->fork_us + self->forks * whole_us;
+    return whole_us;
+}
+
 PieceKind recipe_piece(const Recipe *self, Cursor at, uint64_t edition, Buffer *piece)
 {
     buffer_truncate(piece, 0);

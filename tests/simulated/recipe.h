@@ -18,7 +18,12 @@ typedef struct {
     uint64_t input_bytes; // If not 0, each task needs an input of this size.
     uint64_t memory_bytes;
     uint64_t padding_bytes; // Makes the description long.
+    uint64_t forks;         // Each task joins this many first.
+    uint64_t fork_us;
+    uint64_t fork_depth; // How many levels of forks lie below those.
 } Recipe;
+
+enum { RECIPE_FORK_LIMIT = 32 };
 
 #define RECIPE_INPUT "arrivals.csv"
 
@@ -28,6 +33,12 @@ void recipe_describe(const Recipe *self, Buffer *description);
 bool recipe_read(Bytes description, Recipe *recipe);
 
 uint64_t recipe_task_us(const Recipe *self, uint64_t task);
+
+// The job that a task's forks make, from the `first` on.
+Recipe recipe_of_forks(const Recipe *self, uint64_t first);
+
+// How long one fork takes, with all those below it.
+uint64_t recipe_whole_fork_us(const Recipe *self);
 
 // Replaces the contents of `piece`. It opens with the edition of the input, or 0.
 PieceKind recipe_piece(const Recipe *self, Cursor at, uint64_t edition, Buffer *piece);

@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "common/memory.h"
+#include "tests/simulated/sim_forks.h"
 
 typedef struct {
     uint64_t id;
@@ -16,7 +17,16 @@ typedef struct {
     uint64_t plan;
     Cursor at;
     uint64_t spent_us;
+    SimForks forks;
 } SimMachine;
+
+typedef struct {
+    uint64_t salt;
+    Cursor at;
+    uint64_t spent_us; // At the usual speed.
+    uint64_t forks_joined;
+    uint64_t fork_spent_us;
+} SimCheckpoint;
 
 static SimPlan *open_plan(SimWorker *self, const Turn *turn)
 {
@@ -56,6 +66,29 @@ static SimMachine *open_machine(SimWorker *self, const Turn *turn)
     return machine;
 }
 
+static void freeze(SimWorker *self, const SimPlan *plan, const SimMachine *machine,
+                   uint64_t slowness)
+{
+    SimCheckpoint checkpoint = {plan->recipe.salt, machine->at, machine->spent_us / slowness,
+                                machine->forks.joined, machine->forks.spent_us};
+    buffer_truncate(&self->checkpoint, 0);
+    buffer_append(&self->checkpoint, &checkpoint, sizeof checkpoint);
+    self->outcome.checkpoint = buffer_bytes(&self->checkpoint);
+}
+
+static void thaw(SimWorker *self, const SimPlan *plan, SimMachine *machine, const Turn *turn,
+                 uint64_t slowness)
+{
+    SimCheckpoint checkpoint = {0};
+    memcpy(&checkpoint, turn->checkpoint.data, MIN(turn->checkpoint.length, sizeof checkpoint));
+    if (checkpoint.salt != plan->recipe.salt || checkpoint.at.task != turn->task)
+        world_fail(self->world, "a worker was given another task's checkpoint");
+    machine->at = checkpoint.at;
+    machine->spent_us = checkpoint.spent_us * slowness;
+    machine->forks =
+        (SimForks){.joined = checkpoint.forks_joined, .spent_us = checkpoint.fork_spent_us};
+}
+
 // Runs to the next piece. False if the turn ends instead, or with it.
 static bool step(SimWorker *self, const SimPlan *plan, SimMachine *machine, uint64_t slice_us,
                  uint64_t slowness, Buffer *piece)
@@ -79,9 +112,25 @@ static bool step(SimWorker *self, const SimPlan *plan, SimMachine *machine, uint
     machine->at = cursor_after(machine->at, kind);
     if (kind != PIECE_MORE) {
         machine->spent_us = 0;
+        machine->forks = (SimForks){0};
         self->outcome.progress = 0;
     }
     return kind != PIECE_FAILED && self->pieces.length < TURN_BYTES_LIMIT;
+}
+
+static void run(SimWorker *self, const SimPlan *plan, SimMachine *machine, const Turn *turn,
+                uint64_t slowness)
+{
+    if (plan->recipe.input_bytes > 0 && plan->edition == 0) {
+        self->outcome.needs_input = RECIPE_INPUT;
+        return;
+    }
+    Buffer piece = {0};
+    while (machine->at.task < turn->task_end &&
+           sim_forks_join(&machine->forks, &plan->recipe, turn, &self->outcome, &self->loan) &&
+           step(self, plan, machine, turn->slice_ms * MILLISECOND, slowness, &piece))
+        continue;
+    buffer_release(&piece);
 }
 
 void sim_worker_start(SimWorker *self, const Turn *turn, uint64_t slowness)
@@ -98,17 +147,20 @@ void sim_worker_start(SimWorker *self, const Turn *turn, uint64_t slowness)
     SimMachine *machine = open_machine(self, turn);
     if (turn->input)
         take_input(self, plan, turn->input);
-    if (plan->recipe.input_bytes > 0 && plan->edition == 0) {
-        self->outcome.needs_input = RECIPE_INPUT;
-        return;
-    }
-    Buffer piece = {0};
-    while (machine->at.task < turn->task_end &&
-           step(self, plan, machine, turn->slice_ms * MILLISECOND, slowness, &piece))
-        continue;
-    buffer_release(&piece);
+    if (turn->checkpoint.length > 0)
+        thaw(self, plan, machine, turn, slowness);
+    if (machine->at.sequence != turn->sequence)
+        world_fail(self->world, "a task was resumed at the wrong piece");
+    sim_forks_take_returns(&machine->forks, self->world, &plan->recipe, plan->edition,
+                           turn->returns);
+    if (turn->slice_ms > 0)
+        run(self, plan, machine, turn, slowness);
     self->outcome.pieces = buffer_bytes(&self->pieces);
-    self->outcome.memory_bytes = machine->spent_us > 0 ? plan->recipe.memory_bytes : 0;
+    if (machine->spent_us == 0 && plan->recipe.forks == 0)
+        return;
+    self->outcome.memory_bytes = MAX(plan->recipe.memory_bytes, 1);
+    if (turn->wants_checkpoint)
+        freeze(self, plan, machine, slowness);
 }
 
 void sim_worker_drop_share(SimWorker *self, uint64_t share)
@@ -145,5 +197,7 @@ void sim_worker_reset(SimWorker *self)
     list_release(&self->plans);
     list_release(&self->machines);
     buffer_release(&self->pieces);
+    buffer_release(&self->loan);
+    buffer_release(&self->checkpoint);
     *self = (SimWorker){.world = self->world};
 }

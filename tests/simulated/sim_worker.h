@@ -14,6 +14,8 @@ typedef struct {
     bool is_busy;
     uint64_t share;
     Buffer pieces;
+    Buffer loan;
+    Buffer checkpoint;
     TurnOutcome outcome;
     bool crashes;
     uint64_t crashed_task;

@@ -30,8 +30,18 @@ static Recipe draw_recipe(World *world)
 {
     uint64_t workers = (uint64_t)world->options.nodes * world->options.workers;
     Recipe recipe = {.piece_bytes = world_below(world, 40)};
-    uint64_t kind = world_below(world, 16);
-    if (kind < 5) {
+    uint64_t kind = world_below(world, 22);
+    if (kind >= 19) { // A tree of forks.
+        recipe.tasks = 1 + world_below(world, 2);
+        recipe.forks = 2 + world_below(world, 4);
+        recipe.fork_depth = world_below(world, 3);
+        recipe.fork_us = 1 + world_below(world, (4 * SECOND) >> (3 * recipe.fork_depth));
+    } else if (kind >= 16) { // Long enough for checkpoints.
+        recipe.tasks = 1 + world_below(world, 3);
+        recipe.task_us = 4 * SECOND;
+        recipe.spread_us = 6 * SECOND;
+        recipe.more_pieces = world_below(world, 30);
+    } else if (kind < 5) {
         recipe.tasks = 1 + world_below(world, 3 * workers);
         recipe.spread_us = 3 * SECOND;
     } else if (kind < 12) {

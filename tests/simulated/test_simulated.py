@@ -37,6 +37,12 @@ BUGS = {
         "        lease->task_end = lease->next.task;\n",
         "long after the faults stopped",
     ),
+    "a resumed task starts its pieces from the first again": (
+        "scheduler/checkpoints.c",
+        "share->made.sequence = share->received.sequence = checkpoints->latest.sequence;",
+        "",
+        "resumed at the wrong piece",
+    ),
     "a repeated report counts twice": (
         "scheduler/leases.c",
         "    pieces_skip(&pieces, &start, lease->next);\n",
