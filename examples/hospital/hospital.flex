@@ -50,4 +50,19 @@ to line_at(d) d.staff.name # " " # d.staff.waiting
 every 7 * day do
   Show <- "Day " # now / day # ": " # inside # " inside. Lines: " # glue(map(departments, line_at), ", ")
 
+... A floor plan. It holds references (@), so it moves in the workbench at no cost to the run.
+person <- [arc(0, 110, 85), arc(0, -150, 150, sweep: 180)]
+to people(n, y, colour, most: 10)
+  place(copies(person, n, 460, -520, columns: 10, most: most), 500, y, colour: "none", fill: colour)
+to room(staff) picture([
+  box(0, 0, 5120, 4400, colour: "slategrey", fill: "#f4f7fa"), label(330, 3750, staff.name),
+  people(@staff.capacity, 3200, "steelblue"), people(@staff.busy, 2400, "seagreen"),
+  line(300, 2800, 4820, 2800, colour: "silver", thickness: 90),
+  label(330, 1650, [@staff.waiting, " waiting"], size: 280), people(@staff.waiting, 1200, "chocolate", 20),
+])
+plan <- [label(8192, 4950, [@inside, " inside"], align: "centre"),]
+for d in departments, x in [1, 2, 3, 1, 2, 3], y in [1, 1, 1, 0, 0, 0] do
+  push(plan, place(room(d.staff), 5376 * x - 5120, 256 + 5300 * y))
+Show <- view(plan, [0, 0, 16384, 10212])
+
 simulate(days * day, warmup: day)

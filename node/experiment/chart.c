@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistr.h>
 
 // A plot's frame within its picture.
 enum { WIDTH = 480, HEIGHT = 236, LEFT = 50, RIGHT = 462, TOP = 10, BOTTOM = 196 };
@@ -11,21 +10,6 @@ enum { WIDTH = 480, HEIGHT = 236, LEFT = 50, RIGHT = 462, TOP = 10, BOTTOM = 196
 // Beyond these, spans and steps would overflow or vanish.
 static const double LARGEST_DRAWN = 1e300;
 static const double SMALLEST_SPAN = 1e-300;
-
-void html_text(Buffer *out, Bytes text)
-{
-    while (text.length > 0) {
-        ucs4_t character;
-        size_t length = (size_t)u8_mbtouc(&character, (const uint8_t *)text.data, text.length);
-        if (character < ' ')
-            buffer_append_byte(out, ' ');
-        else if (character == 0xFFFD || (character < 0x80 && strchr("&<>\"'", (int)character)))
-            buffer_format(out, "&#%u;", character);
-        else
-            buffer_append(out, text.data, length);
-        text = (Bytes){text.data + length, text.length - length};
-    }
-}
 
 // Axes
 

@@ -1,9 +1,7 @@
-// The drawing that the report is made of: escaped text, axes, and plots in inline SVG.
+// The drawing that the report is made of: axes, and plots in inline SVG.
 #pragma once
 
-#include "common/buffer.h"
-
-void html_text(Buffer *out, Bytes text);
+#include "common/markup.h"
 
 // A range of values that ends on round numbers, with a tick every `step`.
 typedef struct {

@@ -9,6 +9,7 @@
 #include "node/experiment/manifest.h"
 #include "node/experiment/notes.h"
 #include "node/experiment/report.h"
+#include "node/experiment/snapshots.h"
 #include "node/experiment/streams.h"
 #include "node/experiment/summary.h"
 
@@ -103,6 +104,8 @@ static void warn_once(Collector *self, Bytes report)
 static bool file_entry(Collector *self, const Entry *entry, Error *error)
 {
     const Job *job = self->results.job;
+    if (entry->kind == ENTRY_PICTURE)
+        return snapshots_file(self->folder, entry, error);
     Hash hash;
     if (entry->kind == ENTRY_INPUT && hash_from_bytes(entry->text, &hash))
         manifest_add_table(&self->manifest, job, entry->subject, hash);

@@ -11,6 +11,7 @@
 #include "node/experiment/entry.h"
 #include "node/experiment/plan.h"
 #include "node/experiment/profile.h"
+#include "node/experiment/snapshots.h"
 
 enum {
     BODY_LIMIT_BYTES = PIECE_LIMIT_BYTES - PIECE_HEADER_BYTES,
@@ -38,6 +39,7 @@ struct Task {
     double sample_due;
     double profile_due;
     Profile *profile;
+    Snapshots snapshots;
     Names asked_tables;
     uint64_t running_ns;
     uint64_t typing_ns; // Spent waiting for the user, which no time limit counts.
@@ -71,6 +73,12 @@ static void on_show(void *context, Bytes text)
         self->cuts = memory_new(PROMPT_SHOWS, sizeof *self->cuts);
     if (self->cut_count < PROMPT_SHOWS)
         self->cuts[self->cut_count++] = self->writer.bytes.length;
+}
+
+static void on_picture(void *context)
+{
+    Task *self = context;
+    snapshots_note(&self->snapshots, self->simulation, &self->writer);
 }
 
 static bool on_demand(void *context, Buffer *line)
@@ -176,6 +184,7 @@ static void write_results(Task *self)
 {
     if (self->place.replication == self->job->first_replication)
         write_parameters(self);
+    snapshots_finish(&self->snapshots, self->simulation, &self->writer);
     simulation_readings(self->simulation, write_reading, self);
     if (self->profile) {
         double warmup = simulation_clock(self->simulation).measured_from;
@@ -207,6 +216,7 @@ Task *task_new(Plan *plan, uint64_t index)
         .memory_limit_bytes = job->memory_limit_bytes,
         .host.context = self,
         .host.show = index == 0 ? on_show : NULL,
+        .host.picture = index == 0 && job->keeps_rows ? on_picture : NULL,
         .host.demand = console ? on_demand : NULL,
         .host.emit = job->keeps_rows ? on_emit : NULL,
         .host.trace = job->traces ? on_trace : NULL,

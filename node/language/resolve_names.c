@@ -191,6 +191,8 @@ static bool bind_device(Resolver *self, const FreeName *free_name)
         become_call(self, free_name->parent, "_show", free_name->parent->value);
     else if (is_read && bytes_are(name->text, "Demand"))
         become_call(self, name, "_demand", NULL);
+    else if (is_read && bytes_are(name->text, "Pointer"))
+        become_call(self, name, "_pointer", NULL);
     else if (is_read && bytes_are(name->text, "replication"))
         become_call(self, name, "_replication", NULL);
     else

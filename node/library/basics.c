@@ -2,6 +2,7 @@
 #include <unistr.h>
 
 #include "node/library/builtins.h"
+#include "node/library/picture_screen.h"
 #include "node/library/texts.h"
 
 static Value builtin_kind(Machine *machine, const Value *arguments)
@@ -28,6 +29,10 @@ static Value builtin_assert(Machine *machine, const Value *arguments)
 static Value show(Machine *machine, const Value *arguments)
 {
     watch_forbid(machine, "write to Show");
+    if (value_is_picture(arguments[0])) {
+        screen_show(machine, arguments[0]);
+        return VALUE_NONE;
+    }
     Bytes shown = value_show(machine, arguments[0]);
     machine_spend(machine, shown.length);
     if (machine->host.show)

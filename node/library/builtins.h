@@ -28,7 +28,8 @@ typedef enum {
     SLOT_PARAMETERS,
     SLOT_PICKS,
     SLOT_TABLES,
-    SLOT_NAMES
+    SLOT_NAMES,
+    SLOT_SCREEN
 } LibrarySlot;
 
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".

@@ -10,6 +10,7 @@
 #include "node/library/texts.h"
 #include "node/machine/compare.h"
 #include "node/machine/layers.h"
+#include "node/machine/range.h"
 
 enum { LITERAL_RANGE_LIMIT = 100000 };
 
@@ -17,10 +18,10 @@ static bool splice_literal_range(Machine *machine, Vector *vector, const Node *r
 {
     double from = literal_value(machine, range->from).number;
     double step = range->step ? literal_value(machine, range->step).number : 1;
-    double count = floor((literal_value(machine, range->last).number - from) / step + 1e-9) + 1;
-    if (!isfinite(count) || !isfinite(step) || count > LITERAL_RANGE_LIMIT)
+    double count = range_length(from, literal_value(machine, range->last).number, step);
+    if (!isfinite(from) || !isfinite(step) || step == 0 || !(count <= LITERAL_RANGE_LIMIT))
         return false;
-    for (int i = 0; i < (int)fmax(count, 0); i++)
+    for (int i = 0; i < (int)count; i++)
         vector_push(machine, vector, value_of_number(from + i * step));
     return true;
 }

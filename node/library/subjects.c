@@ -14,6 +14,7 @@
     X(facts) \
     X(segments) \
     X(grammars) \
+    X(pictures) \
     X(numbers) \
     X(chance) \
     X(chance_data) \

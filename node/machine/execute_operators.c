@@ -6,6 +6,7 @@
 #include "node/machine/coroutine.h"
 #include "node/machine/elementary.h"
 #include "node/machine/execute.h"
+#include "node/machine/range.h"
 #include "node/machine/show.h"
 #include "node/machine/watcher.h"
 
@@ -238,8 +239,7 @@ double range_count(Machine *machine, const Value *parts)
         machine_fail(machine, "a range cannot go by a step of %s", number_text(step).text);
     if (isinf(from))
         machine_fail(machine, "a range cannot start at %s", number_text(from).text);
-    double count = floor((parts[1].number - from) / step + 1e-9) + 1;
-    return count > 0 ? count : 0;
+    return range_length(from, parts[1].number, step);
 }
 
 EXECUTOR(range_start)

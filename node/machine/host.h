@@ -38,6 +38,9 @@ typedef struct {
     // One `Show`, without its line end.
     void (*show)(void *context, Bytes text);
 
+    // A `Show` of a picture, which the host may draw: see node/library/picture.h.
+    void (*picture)(void *context);
+
     // Appends the next line typed, or gives false at the end of input.
     bool (*demand)(void *context, Buffer *line);
 
