@@ -37,7 +37,7 @@ enum {
 
 static Value question_attribute(Machine *machine, Native *self, Value name)
 {
-    Bytes wanted = ((const Text *)value_object(name))->bytes;
+    Bytes wanted = value_bytes(name);
     if (bytes_are(wanted, "pattern"))
         return self->fields[QUESTION_PATTERN];
     if (bytes_are(wanted, "item"))
@@ -51,7 +51,7 @@ static Value question_attribute(Machine *machine, Native *self, Value name)
 static Value bag_attribute(Machine *machine, Native *self, Value name)
 {
     (void)machine;
-    bool is_capacity = bytes_are(((const Text *)value_object(name))->bytes, "capacity");
+    bool is_capacity = bytes_are(value_bytes(name), "capacity");
     return is_capacity ? self->fields[BAG_CAPACITY] : VALUE_ABSENT;
 }
 

@@ -35,7 +35,7 @@ static Value *progress_of(Machine *machine, const Value *arguments)
 
 static Bytes text_of(const Value *progress)
 {
-    return ((const Text *)value_object(progress[PROGRESS_TEXT]))->bytes;
+    return value_bytes(progress[PROGRESS_TEXT]);
 }
 
 static size_t offset_of(const Value *progress)

@@ -83,7 +83,7 @@ bool library_load(Model *model, Error *error)
 
 Value library_initial_value(const Model *model, Value name)
 {
-    Bytes bytes = ((Text *)value_object(name))->bytes;
+    Bytes bytes = value_bytes(name);
     const Field *field = bytes.data[0] == '_' ? NULL : record_find_text(model->library, bytes);
     return field ? field->value : VALUE_ABSENT;
 }

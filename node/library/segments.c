@@ -48,7 +48,7 @@ static bool next_piece(Machine *machine, const Native *description, unsigned *do
 
 static bool is_val(Value name)
 {
-    return bytes_are(((const Text *)value_object(name))->bytes, "val");
+    return bytes_are(value_bytes(name), "val");
 }
 
 static Value description_read(Machine *machine, Native *self, Value name)

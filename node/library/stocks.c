@@ -19,7 +19,7 @@ static double level_of(const Native *self)
 
 static Value stock_attribute(Machine *machine, Native *self, Value name)
 {
-    Bytes wanted = ((const Text *)value_object(name))->bytes;
+    Bytes wanted = value_bytes(name);
     if (bytes_are(wanted, "level")) {
         watch_read(machine, self);
         return value_of_number(level_of(self));

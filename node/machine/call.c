@@ -15,14 +15,9 @@ typedef struct {
     size_t count;
 } Parameters;
 
-static Bytes bytes_of(Value text)
-{
-    return ((Text *)value_object(text))->bytes;
-}
-
 static Bytes parameter_name(Parameters self, size_t index)
 {
-    return self.code ? bytes_of(self.code->attributes->items[index])
+    return self.code ? value_bytes(self.code->attributes->items[index])
                      : self.builtin->parameters[index];
 }
 
@@ -67,7 +62,7 @@ static void bind(Machine *machine, const Call *call, Parameters self, Value *bou
         bound[i] = VALUE_ABSENT;
     for (size_t i = 0; i < call->count; i++) {
         bool is_named = !value_is_absent(call->names[i]);
-        size_t index = is_named ? find_parameter(machine, self, bytes_of(call->names[i])) : i;
+        size_t index = is_named ? find_parameter(machine, self, value_bytes(call->names[i])) : i;
         if (index >= self.count)
             machine_fail(machine, "%s takes %zu argument%s, but is given %zu",
                          signature_of(machine, self), self.count, self.count == 1 ? "" : "s",

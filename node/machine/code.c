@@ -65,14 +65,15 @@ Position site_position(Site site, Source *source)
 {
     CodePlace place = site.code->places[site.instruction];
     const Value *texts = &site.code->sources->items[(size_t)2 * place.source];
-    source->name = ((Text *)value_object(texts[0]))->bytes.data;
-    source->text = ((Text *)value_object(texts[1]))->bytes;
+    source->name = value_bytes(texts[0]).data;
+    source->text = value_bytes(texts[1]);
     return (Position){source, place.offset};
 }
 
 void code_release(Machine *machine, Code *self)
 {
     heap_free(machine, self->instructions, self->length * sizeof(Instruction));
+    heap_free(machine, self->live, self->live_bytes);
     heap_free(machine, self->opcodes, self->length);
     heap_free(machine, self->places, self->length * sizeof(CodePlace));
     heap_free(machine, self->regions, self->region_count * sizeof(Region));

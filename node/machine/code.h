@@ -80,7 +80,9 @@ typedef struct {
     Vector *attributes; // Their names.
     Vector *optional;   // For each parameter, whether it has a default.
     Vector *constants;  // Keeps what the instructions refer to.
-    Vector *sources;    // Each source's name, with its NUL, and then its text.
+    uint64_t *live;     // NULL until an image needs it: see node/image/liveness.h.
+    size_t live_bytes;
+    Vector *sources; // Each source's name, with its NUL, and then its text.
 } Code;
 
 // An instruction of the program's own, for a message. `code` is NULL if there is none.

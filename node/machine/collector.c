@@ -209,6 +209,7 @@ static void trace(Marker *self, void *object)
         break;
     case OBJECT_TEXT_STORE:
     case OBJECT_BUILTIN:
+    case OBJECT_PARCEL:
         break;
     }
 }
@@ -262,6 +263,8 @@ static size_t release(Machine *machine, void *object)
         return sizeof(Text) + (((Text *)object)->store ? 0 : ((Text *)object)->bytes.length);
     case OBJECT_TEXT_STORE:
         return sizeof(TextStore) + ((TextStore *)object)->capacity;
+    case OBJECT_PARCEL:
+        return sizeof(Parcel) + ((Parcel *)object)->length;
     case OBJECT_VECTOR:
         vector_release(machine, object);
         return sizeof(Vector);

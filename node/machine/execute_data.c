@@ -163,7 +163,7 @@ static void update_hint(Machine *machine, Instruction *in, Value subject)
     for (size_t i = 0; instance && i < instance_code(instance)->attribute_count; i++)
         if (value_same(instance_code(instance)->attributes->items[i], in->constant))
             in->c = (uint16_t)i;
-    Bytes name = ((Text *)value_object(in->constant))->bytes;
+    Bytes name = value_bytes(in->constant);
     if (value_is(subject, OBJECT_RESOURCE) &&
         (bytes_are(name, "waiting") || bytes_are(name, "busy")))
         in->c = bytes_are(name, "busy") ? HINT_BUSY : HINT_WAITING;
@@ -172,7 +172,7 @@ static void update_hint(Machine *machine, Instruction *in, Value subject)
     if (!field || field - record->fields >= HINT_BUSY)
         return;
     in->c = (uint16_t)(field - record->fields);
-    if (bytes_equal(((Text *)value_object(field->key))->bytes, name))
+    if (bytes_equal(value_bytes(field->key), name))
         field->key = in->constant;
 }
 

@@ -36,7 +36,7 @@ static void refuse_cycle(Machine *machine, Watcher *self)
             report_halt_at(
                 machine, self->site,
                 "the formula '%.*s' depends on itself, and formulas may not form a cycle",
-                BYTES_FORMAT(((Text *)value_object(self->name))->bytes));
+                BYTES_FORMAT(value_bytes(self->name)));
         }
         watch_visit(formula, follow, &search);
     }

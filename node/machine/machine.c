@@ -75,8 +75,11 @@ void machine_add_global(Machine *self, Value value)
 {
     self->globals = heap_reserve(self, self->globals, &self->global_capacity,
                                  self->global_count + 1, sizeof(Cell *));
-    self->globals[self->global_count] = cell_new(self, value);
-    self->global_count++;
+    GlobalCell *global = heap_new_object(self, OBJECT_CELL, sizeof *global);
+    global->cell.object.flags = CELL_IS_GLOBAL;
+    global->cell.value = value;
+    global->number = self->global_count;
+    self->globals[self->global_count++] = &global->cell;
 }
 
 // A `use` that has just been granted its units has not yet entered the region that undoes it.

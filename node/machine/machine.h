@@ -34,7 +34,7 @@ typedef enum {
     WARNING_LINE_GROWS,
 } WarningKind;
 
-enum { WATCHER_NESTING_LIMIT = 200, LIBRARY_SLOT_COUNT = 8 };
+enum { WATCHER_NESTING_LIMIT = 200, LIBRARY_SLOT_COUNT = 16 };
 
 typedef struct {
     Watcher *all;

@@ -81,7 +81,7 @@ bool measure_has_suffix(SubjectKind kind, Bytes suffix, bool *counts)
 
 static Bytes name_of(const Measure *self)
 {
-    return ((Text *)value_object(self->name))->bytes;
+    return value_bytes(self->name);
 }
 
 static Measure *first_named(Machine *machine, Bytes name)
@@ -147,7 +147,7 @@ static void check_name(Machine *machine, SubjectKind kind, Bytes name)
 
 Measure *measure_get(Machine *machine, SubjectKind kind, Value name)
 {
-    Bytes bytes = ((Text *)value_object(name))->bytes;
+    Bytes bytes = value_bytes(name);
     Measure *self = measure_find(machine, kind, bytes);
     if (self)
         return self;

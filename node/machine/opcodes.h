@@ -128,6 +128,10 @@ enum {
     // `index`.
     FLAG_NAMED = 1,
 
+    // On an instruction with a top-level name: the code came from another machine with a copy of
+    // that name, whose cell is the code's constant `wide`.
+    FLAG_COPIED = 1,
+
     // On ACT.
     FLAG_DELAYED = 1,
     FLAG_UNSEEN = 2, // The instance is new, and the program drops it.

@@ -9,11 +9,6 @@
 #include "node/machine/show.h"
 #include "node/machine/watcher.h"
 
-static Bytes bytes_of(Value text)
-{
-    return ((Text *)value_object(text))->bytes;
-}
-
 Cell *cell_new(Machine *machine, Value value)
 {
     Cell *self = heap_new_object(machine, OBJECT_CELL, sizeof *self);
@@ -31,10 +26,10 @@ Value cell_read(Machine *machine, Cell *self, Value name)
     if (failure && is_in_formula)
         machine_fail(machine, "%.*s", BYTES_FORMAT(failure->bytes));
     if (failure)
-        machine_fail(machine, "the formula '%.*s' has no value: %.*s", BYTES_FORMAT(bytes_of(name)),
-                     BYTES_FORMAT(failure->bytes));
+        machine_fail(machine, "the formula '%.*s' has no value: %.*s",
+                     BYTES_FORMAT(value_bytes(name)), BYTES_FORMAT(failure->bytes));
     machine_fail(machine, "'%.*s' has no value yet: it is read before its first assignment%s",
-                 BYTES_FORMAT(bytes_of(name)),
+                 BYTES_FORMAT(value_bytes(name)),
                  is_in_formula ? "; a formula can read only what comes before it, and formulas may "
                                  "not form a cycle"
                                : "");
@@ -44,7 +39,7 @@ void cell_assign(Machine *machine, Cell *self, Value name, Value value)
 {
     if (self->formula)
         machine_fail(machine, "'%.*s' is a formula, so it cannot be assigned; change what it reads",
-                     BYTES_FORMAT(bytes_of(name)));
+                     BYTES_FORMAT(value_bytes(name)));
     watch_write(machine, self);
     self->value = value;
 }
@@ -208,7 +203,7 @@ static Value find_attribute(Machine *machine, Value subject, Value name)
     case OBJECT_INSTANCE:
         return instance_attribute(machine, object, name);
     case OBJECT_RESOURCE:
-        return resource_attribute(machine, object, bytes_of(name));
+        return resource_attribute(machine, object, value_bytes(name));
     case OBJECT_NATIVE: {
         const NativeKind *kind = ((Native *)object)->kind;
         return kind->attribute ? kind->attribute(machine, object, name) : VALUE_ABSENT;
@@ -221,12 +216,12 @@ static Value find_attribute(Machine *machine, Value subject, Value name)
 static void offer_text(Spelling *spelling, Value name)
 {
     if (value_is(name, OBJECT_TEXT))
-        spelling_offer(spelling, bytes_of(name));
+        spelling_offer(spelling, value_bytes(name));
 }
 
 static void suggest_attribute(Buffer *hint, Value subject, Value name)
 {
-    Spelling spelling = {.typed = bytes_of(name)};
+    Spelling spelling = {.typed = value_bytes(name)};
     const Record *record = value_as(subject, OBJECT_RECORD);
     for (Field *field = NULL; record && (field = record_next(record, field));)
         offer_text(&spelling, field->key);
@@ -253,7 +248,7 @@ static _Noreturn void refuse_attribute(Machine *machine, Value subject, Value na
     buffer_truncate(&machine->scratch, 0);
     suggest_attribute(&machine->scratch, subject, name);
     machine_fail(machine, "%s has no attribute '%.*s'%s", value_describe(machine, subject).text,
-                 BYTES_FORMAT(bytes_of(name)), buffer_string(&machine->scratch));
+                 BYTES_FORMAT(value_bytes(name)), buffer_string(&machine->scratch));
 }
 
 Value attribute_read(Machine *machine, Value subject, Value name)
@@ -272,7 +267,7 @@ static bool try_to_assign(Machine *machine, Value subject, Value name, Value val
     if (value_is(subject, OBJECT_INSTANCE))
         return instance_assign(machine, value_object(subject), name, value);
     if (value_is(subject, OBJECT_RESOURCE))
-        return resource_assign(machine, value_object(subject), bytes_of(name), value);
+        return resource_assign(machine, value_object(subject), value_bytes(name), value);
     if (value_is(subject, OBJECT_RECORD))
         field_assign(machine, value_object(subject), name, value);
     return value_is(subject, OBJECT_RECORD);
@@ -284,7 +279,7 @@ void attribute_assign(Machine *machine, Value subject, Value name, Value value)
         return;
     attribute_read(machine, subject, name);
     machine_fail(machine, "the attribute '%.*s' of %s can be read, but not assigned",
-                 BYTES_FORMAT(bytes_of(name)), value_describe(machine, subject).text);
+                 BYTES_FORMAT(value_bytes(name)), value_describe(machine, subject).text);
 }
 
 Value reference_peek(Machine *machine, const Reference *self)

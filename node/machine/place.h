@@ -4,7 +4,10 @@
 
 #include "node/machine/record.h"
 
-enum { CELL_IS_LAYERED = 1 }; // A top-level name whose procedure some layer redefines.
+enum {
+    CELL_IS_LAYERED = 1, // A top-level name whose procedure some layer redefines.
+    CELL_IS_GLOBAL = 2,
+};
 
 // A variable that lives outside a frame: a top-level name, or one that a procedure captures.
 typedef struct {
@@ -12,6 +15,12 @@ typedef struct {
     Value value;
     struct Watcher *formula;
 } Cell;
+
+// The cell of one of the machine's own top-level names.
+typedef struct {
+    Cell cell;
+    size_t number;
+} GlobalCell;
 
 typedef enum { REFERENCE_VARIABLE, REFERENCE_ELEMENT, REFERENCE_ATTRIBUTE } ReferenceKind;
 

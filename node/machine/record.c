@@ -51,11 +51,22 @@ static void rebuild(Machine *machine, Record *self, size_t capacity)
     *self = fresh;
 }
 
+void record_reserve(Machine *machine, Record *self, size_t capacity)
+{
+    if (capacity)
+        rebuild(machine, self, capacity);
+}
+
+void record_index(Record *self)
+{
+    for (uint32_t i = 0; self->index && i < self->used; i++)
+        index_add(self, i);
+}
+
 Record *record_new(Machine *machine, size_t capacity)
 {
     Record *record = heap_new_object(machine, OBJECT_RECORD, sizeof *record);
-    if (capacity)
-        rebuild(machine, record, capacity);
+    record_reserve(machine, record, capacity);
     return record;
 }
 

@@ -32,6 +32,10 @@ Value record_get(Machine *machine, Record *self, Value key);
 Value record_remove(Machine *machine, Record *self, Value key);
 
 void record_set(Machine *machine, Record *self, Value key, Value value);
+// For filling a record whose keys cannot be compared yet: reserve, append, and later index.
+void record_reserve(Machine *machine, Record *self, size_t capacity);
+void record_index(Record *self);
+
 void record_release(Machine *machine, Record *self);
 
 // Walks the fields in order: `for (Field *f = NULL; (f = record_next(self, f));)`.

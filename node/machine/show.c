@@ -31,7 +31,7 @@ const char *value_kind(Value value)
         [OBJECT_BUILTIN] = "procedure", [OBJECT_PARTIAL] = "procedure",
         [OBJECT_INSTANCE] = "instance", [OBJECT_RESOURCE] = "resource",
         [OBJECT_STREAM] = "stream",     [OBJECT_WATCHER] = "watcher",
-        [OBJECT_LAYER] = "layer",       [OBJECT_ORDER] = NULL,
+        [OBJECT_LAYER] = "layer",       [OBJECT_PARCEL] = NULL,
     };
     if (value_is_number(value))
         return "number";

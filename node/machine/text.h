@@ -42,6 +42,12 @@ static inline uint32_t text_hash(Text *self)
     return self->hash;
 }
 
+// The value must be a text.
+static inline Bytes value_bytes(Value text)
+{
+    return ((const Text *)value_object(text))->bytes;
+}
+
 static inline Value value_of_bytes(Machine *machine, Bytes bytes)
 {
     return value_of_object(text_new(machine, bytes));

@@ -50,6 +50,7 @@ typedef enum {
     OBJECT_WATCHER,
     OBJECT_LAYER,
     OBJECT_ORDER,
+    OBJECT_PARCEL,
 } ObjectType;
 
 // A permanent object belongs to a compiled model, and all its machines share it.

@@ -76,6 +76,23 @@ void watch_begin_reading(Machine *machine, Watcher *watcher);
 void watch_end_reading(Machine *machine, Watcher *watcher);
 void watch_forget(Machine *machine, Watcher *watcher);
 
+// One of a watcher's dependencies, as an image holds it.
+typedef struct {
+    Object *object;
+    Value key;
+    Gauge *gauge; // Or NULL. With the range in which the watcher need not be told.
+    double low;
+    double high;
+    bool is_read; // By the test that is in progress.
+} WatchedPlace;
+
+void watch_visit_places(const Machine *machine, const Watcher *watcher,
+                        void (*visit)(void *context, WatchedPlace place), void *context);
+
+// Adds a dependency before the watcher's others. The observer's are restored after
+// `watch_begin_reading`.
+void watch_restore(Machine *machine, Watcher *watcher, WatchedPlace place);
+
 // Visits the object and key of each place that a watcher depends on.
 void watch_visit(const Watcher *watcher, void (*visit)(void *context, Object *object, Value key),
                  void *context);
