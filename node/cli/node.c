@@ -2,12 +2,12 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
-#include <unistd.h>
 
 #include "common/log.h"
 #include "common/memory.h"
 #include "node/cli/cluster_options.h"
 #include "node/cli/commands.h"
+#include "node/cli/readiness.h"
 #include "node/daemon/daemon.h"
 #include "node/daemon/supervisor.h"
 #include "node/daemon/worker_process.h"
@@ -41,13 +41,6 @@ static Status report_failure(const Error *error, LogFormat format)
         return error_print(error);
     log_event(LOG_ERROR, "%s", error->message);
     return error->status;
-}
-
-static void announce_readiness(int descriptor)
-{
-    if (write(descriptor, "\n", 1) != 1)
-        log_event(LOG_WARNING, "cannot write to the descriptor given with --ready-fd");
-    close(descriptor);
 }
 
 Status command_node(int argc, char **argv)
@@ -90,8 +83,7 @@ Status command_node(int argc, char **argv)
     Daemon *daemon = daemon_new(&flags, &error);
     if (!daemon)
         return report_failure(&error, (LogFormat)format);
-    if (ready)
-        announce_readiness((int)ready);
+    readiness_announce((int)ready);
     status = daemon_run(daemon);
     daemon_destroy(daemon);
     return status;

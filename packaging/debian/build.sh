@@ -6,7 +6,7 @@ umask 022
 
 here=$(cd "$(dirname "$0")" && pwd)
 tree=$(cd "$1" && pwd)
-version=$("$tree/usr/bin/flexm" --version | awk 'NR == 1 { print $2 }')${DEB_SUFFIX:-}
+version=$("$tree/usr/bin/flexm" --version | awk 'NR == 1 { print $2 }')
 architecture=$(dpkg --print-architecture)
 package=$2/flexm_${version}_$architecture.deb
 
