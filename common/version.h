@@ -9,3 +9,11 @@ enum {
     // Raise it when some model, inputs and seed would give different bytes.
     RESULTS_VERSION = 1,
 };
+
+// The newest of each kind that users keep. Every earlier one must stay readable.
+enum {
+    STORE_FORMAT = 1,
+    BACKUP_FORMAT = 1,
+    SAVES_FORMAT = 1,
+    CONTEXT_FORMAT = 1, // Of a version's record, and of an exported context.
+};

@@ -45,7 +45,7 @@ static EnvelopeVerdict judge(const char *cluster, const Flex__Envelope *envelope
         return ENVELOPE_MALFORMED;
     if (envelope->channel != CHANNEL_REFUSAL && describe_difference(cluster, envelope, contents))
         return ENVELOPE_FOREIGN;
-    if (envelope->channel < CHANNEL_REFUSAL || envelope->channel > CHANNEL_STORE)
+    if (envelope->channel < CHANNEL_REFUSAL || envelope->channel > CHANNEL_USER_STORE)
         return ENVELOPE_MALFORMED;
     return envelope->body.len > MESSAGE_LIMIT_BYTES ? ENVELOPE_OVERSIZED : ENVELOPE_GOOD;
 }
@@ -76,6 +76,7 @@ bool channel_is_open_to(Channel channel, bool is_node)
         return is_node;
     case CHANNEL_JOBS:
     case CHANNEL_STORE:
+    case CHANNEL_USER_STORE:
         return !is_node;
     case CHANNEL_STATUS:
         return true;

@@ -17,7 +17,8 @@ typedef enum {
     CHANNEL_NODE_STORE = 3,     // Between nodes.
     CHANNEL_STATUS = 4,         // From any listed key.
     CHANNEL_JOBS = 5,           // From users.
-    CHANNEL_STORE = 6,          // From users.
+    CHANNEL_STORE = 6,          // From users: upkeep.
+    CHANNEL_USER_STORE = 7,     // From users: their own contexts and values.
 } Channel;
 
 typedef struct {

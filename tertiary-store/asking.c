@@ -56,9 +56,11 @@ static Ticket *admit(Store *store, const char *mistake, Admission cost, StoreCal
     *ticket = (Ticket){.store = store, .done = done, .context = context};
     cost.request_count = 1;
     const Admission *open = store->admission;
-    Admission total = {open->request_count + 1, open->record_bytes + cost.record_bytes,
-                       open->blob_count + cost.blob_count, open->blob_bytes + cost.blob_bytes,
-                       open->upkeep_count};
+    Admission total = *open;
+    total.request_count++;
+    total.record_bytes += cost.record_bytes;
+    total.blob_count += cost.blob_count;
+    total.blob_bytes += cost.blob_bytes;
     if (mistake || total.request_count > OPEN_REQUEST_LIMIT ||
         total.record_bytes > OPEN_RECORD_LIMIT_BYTES || total.blob_count > OPEN_BLOB_LIMIT ||
         total.blob_bytes > STORE_BLOB_LIMIT_BYTES) {

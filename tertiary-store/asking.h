@@ -9,6 +9,7 @@ typedef struct Admission {
     size_t blob_count;
     size_t blob_bytes;
     size_t upkeep_count;
+    size_t order_count;
 } Admission;
 
 #define BUSY_REASON "this node has too many requests open at the store"

@@ -7,8 +7,9 @@
 
 #include "common/file.h"
 #include "common/memory.h"
+#include "common/version.h"
 
-enum { BACKUP_FORMAT = 1, LENGTH_BYTES = 4 };
+enum { LENGTH_BYTES = 4 };
 
 static const char FIRST_WORDS[] = "FLEX store backup, format ";
 

@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "tertiary-store/asking.h"
+#include "tertiary-store/chunking.h"
 #include "tertiary-store/reads.h"
 #include "tertiary-store/writes.h"
 
@@ -68,12 +69,13 @@ static Bytes chunk_at(const Transfer *self, size_t index)
     return (Bytes){whole.data + index * CHUNK_BYTES, left < CHUNK_BYTES ? left : CHUNK_BYTES};
 }
 
-static void write_part(Transfer *self, Hash hash, Bytes value, Bytes reach, StoreCallback *next)
+void blob_write_entry(Store *store, Hash hash, Bytes value, Bytes reach, StoreCallback *done,
+                      void *context)
 {
     Arena arena = {0};
     HashText name = hash_text(hash);
     Entry entry = entry_make(&arena, SPACE_BLOBS, bytes_of_string(name.text), value, reach);
-    write_entry(self->store, &entry, next, self);
+    write_entry(store, &entry, done, context);
     arena_release(&arena);
 }
 
@@ -103,7 +105,7 @@ static void chunk_written(void *context, const StoreReply *reply)
         self->hash = hasher_finish(&self->hasher);
         Bytes reach = {(const char *)self->chunks, self->chunk_count * HASH_BYTES};
         if (self->chunk_count > 1)
-            write_part(self, self->hash, (Bytes){0}, reach, whole_written);
+            blob_write_entry(self->store, self->hash, (Bytes){0}, reach, whole_written, self);
         else
             whole_written(self, reply);
     }
@@ -117,7 +119,8 @@ static void offered(void *context, const Outcome *outcome)
         if (outcome_has_fate(outcome, i, FATE_LACKING)) {
             size_t index = self->next_chunk + i;
             self->open_writes++;
-            write_part(self, self->chunks[index], chunk_at(self, index), (Bytes){0}, chunk_written);
+            blob_write_entry(self->store, self->chunks[index], chunk_at(self, index), (Bytes){0},
+                             chunk_written, self);
         }
     }
     core_answer(chunk_written, self, outcome->status, outcome->reason);
@@ -154,10 +157,16 @@ void blob_put(Store *store, Bytes contents, StoreCallback *done, void *context)
 
 // Getting
 
-static void read_named(Transfer *self, Hash hash, StoreCallback *next)
+void blob_read_entry(Store *store, Hash hash, StoreCallback *done, void *context)
 {
     HashText name = hash_text(hash);
-    read_path(self->store, SPACE_BLOBS, bytes_of_string(name.text), next, self);
+    read_path(store, SPACE_BLOBS, bytes_of_string(name.text), done, context);
+}
+
+bool blob_entry_is_chunk(const Entry *entry, Hash hash)
+{
+    return !entry->is_damaged && entry->key.data[0] == SPACE_BLOBS && entry->reach.len == 0 &&
+           hash_equal(key_blob(entry_key(entry)), hash);
 }
 
 static void fail_as_damaged(Transfer *self, const char *how)
@@ -168,13 +177,27 @@ static void fail_as_damaged(Transfer *self, const char *how)
 
 static void get_chunk(Transfer *self);
 
+static bool matches_its_name(Transfer *self)
+{
+    return hash_equal(hasher_finish(&self->hasher), self->hash) ||
+           (self->chunk_count > 1 &&
+            hash_equal(chunks_name(self->chunks, self->chunk_count), self->hash));
+}
+
 static void take_chunk(Transfer *self, Bytes chunk)
 {
+    Admission *open = self->store->admission;
+    if (open->blob_bytes + chunk.length > STORE_BLOB_LIMIT_BYTES) {
+        end_with(self, STORE_BUSY, BUSY_REASON);
+        return;
+    }
+    self->admitted_bytes += chunk.length;
+    open->blob_bytes += chunk.length;
     hasher_add(&self->hasher, chunk);
     buffer_append(&self->contents, chunk.data, chunk.length);
     if (++self->next_chunk < self->chunk_count)
         get_chunk(self);
-    else if (!hash_equal(hasher_finish(&self->hasher), self->hash))
+    else if (!matches_its_name(self))
         fail_as_damaged(self, "it does not match its hash");
     else
         finish(self, &(StoreReply){.hash = self->hash, .blob = buffer_bytes(&self->contents)});
@@ -182,9 +205,9 @@ static void take_chunk(Transfer *self, Bytes chunk)
 
 static void chunk_read(void *context, const StoreReply *reply)
 {
-    if (reply->status == STORE_OK)
+    if (reply->status == STORE_OK && reply->records[0].blob_count == 0)
         take_chunk(context, reply->records[0].value);
-    else if (reply->status == STORE_MISSING)
+    else if (reply->status == STORE_OK || reply->status == STORE_MISSING)
         fail_as_damaged(context, "a chunk of it is missing");
     else
         end_with(context, reply->status, reply->reason);
@@ -199,8 +222,7 @@ static void chunk_fetched(void *context, const Outcome *outcome)
     }
     const Reply *reply = outcome->count ? outcome->answers[0].reply : NULL;
     const Entry *entry = reply && reply->n_entries ? reply->entries[0] : NULL;
-    if (entry && !entry->is_damaged && entry->key.data[0] == SPACE_BLOBS &&
-        hash_equal(key_blob(entry_key(entry)), self->chunks[self->next_chunk])) {
+    if (entry && blob_entry_is_chunk(entry, self->chunks[self->next_chunk])) {
         take_chunk(self, bytes_of_binary(entry->value));
     } else {
         self->needs_majority = true;
@@ -211,7 +233,7 @@ static void chunk_fetched(void *context, const Outcome *outcome)
 static void get_chunk(Transfer *self)
 {
     if (self->needs_majority) {
-        read_named(self, self->chunks[self->next_chunk], chunk_read);
+        blob_read_entry(self->store, self->chunks[self->next_chunk], chunk_read, self);
         return;
     }
     Buffer stem = {0};
@@ -226,18 +248,12 @@ static void get_chunk(Transfer *self)
 static void whole_read(void *context, const StoreReply *reply)
 {
     Transfer *self = context;
-    Admission *open = self->store->admission;
     if (reply->status != STORE_OK) {
         end_with(self, reply->status, reply->reason);
     } else if (reply->records[0].blob_count == 0) {
         take_chunk(self, reply->records[0].value);
-    } else if (open->blob_bytes + reply->records[0].blob_count * CHUNK_BYTES >
-               STORE_BLOB_LIMIT_BYTES) {
-        end_with(self, STORE_BUSY, BUSY_REASON);
     } else {
         self->chunk_count = reply->records[0].blob_count;
-        self->admitted_bytes = self->chunk_count * CHUNK_BYTES;
-        open->blob_bytes += self->admitted_bytes;
         self->chunks = memory_copy(reply->records[0].blobs, self->chunk_count * HASH_BYTES);
         get_chunk(self);
     }
@@ -247,5 +263,5 @@ void blob_get(Store *store, Hash hash, StoreCallback *done, void *context)
 {
     Transfer *self = transfer_new(store, done, context);
     self->hash = hash;
-    read_named(self, hash, whole_read);
+    blob_read_entry(store, hash, whole_read, self);
 }

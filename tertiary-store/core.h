@@ -2,6 +2,7 @@
 //
 // The asking side:  asking -> blobs, claims -> reads, writes -> calls
 // The replica side: founding, repair -> replica -> ledger -> rows -> disk
+// Users:            client -> counter -> asking, blobs
 // Upkeep:           upkeep -> backup, census, membership
 #pragma once
 

@@ -5,8 +5,10 @@
 // file has failed. So nothing is asked of it after a failure, but to close.
 #include "tertiary-store/rocks_disk.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <pthread.h>
 #include <rocksdb/c.h>
 #include <signal.h>
@@ -15,13 +17,16 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/file.h"
 #include "common/memory.h"
+#include "common/version.h"
 
 enum {
-    FORMAT_VERSION = 1,
     FORMAT_FILE_LIMIT_BYTES = 4096,
     MANY_ERASED_ROWS = 8192,
+    MANY_LOGS = 16,
+    SETTLING_LIMIT_MS = 20000,
     OPENING_BYTES = 16 * 1024 * 1024, // Opening writes out whatever is in the log.
     RESERVE_BYTES = 64 * 1024 * 1024, // Enough to flush every write buffer, and to compact.
 };
@@ -48,6 +53,7 @@ typedef enum { SYNC_IDLE, SYNC_RUNNING, SYNC_ENDED, SYNC_QUIT } SyncState;
 typedef struct {
     Disk disk;
     Buffer path;
+    bool is_brief;
     rocksdb_t *database;
     rocksdb_readoptions_t *reading;
     rocksdb_writeoptions_t *writing;
@@ -275,6 +281,26 @@ static void reclaim(Disk *disk)
     pthread_mutex_unlock(&self->lock);
 }
 
+static bool is_compacting(const RocksDisk *self)
+{
+    uint64_t pending = 0;
+    uint64_t running = 0;
+    uint64_t errors = 0;
+    rocksdb_property_int(self->database, "rocksdb.compaction-pending", &pending);
+    rocksdb_property_int(self->database, "rocksdb.num-running-compactions", &running);
+    rocksdb_property_int(self->database, "rocksdb.background-errors", &errors);
+    return (pending || running) && !errors;
+}
+
+// Compactions that were always cut short would leave ever more files, until writes were refused.
+static void settle(RocksDisk *self)
+{
+    join_tidier(self);
+    uint64_t deadline_ms = clock_now_ms() + SETTLING_LIMIT_MS;
+    while (is_compacting(self) && clock_now_ms() < deadline_ms)
+        poll(NULL, 0, 1);
+}
+
 static void close_database(RocksDisk *self)
 {
     if (!self->database)
@@ -285,6 +311,8 @@ static void close_database(RocksDisk *self)
     pthread_mutex_unlock(&self->lock);
     Error ignored;
     poll_sync(&self->disk, &ignored);
+    if (self->is_brief && !self->has_failed)
+        settle(self);
     rocksdb_disable_manual_compaction(self->database);
     rocksdb_cancel_all_background_work(self->database, true);
     join_tidier(self);
@@ -308,6 +336,20 @@ static bool has_room_to_open(const RocksDisk *self, Error *error)
     return failure == 0 || error_set(error, STATUS_CLUSTER, "%s", strerror(failure));
 }
 
+// Each opening starts one.
+static size_t count_logs(const RocksDisk *self)
+{
+    DIR *folder = opendir(self->path.data);
+    if (!folder)
+        return 0;
+    size_t count = 0;
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): the stream is this call's own.
+    for (const struct dirent *file; (file = readdir(folder));)
+        count += strstr(file->d_name, ".log") != NULL;
+    closedir(folder);
+    return count;
+}
+
 static bool reopen(Disk *disk, Error *error)
 {
     RocksDisk *self = (RocksDisk *)disk;
@@ -318,7 +360,11 @@ static bool reopen(Disk *disk, Error *error)
     rocksdb_options_t *options = rocksdb_options_create();
     char *failure = NULL;
     sigset_t before = block_signals();
-    rocksdb_get_options_from_string(defaults, ROCKS_OPTIONS, options, &failure);
+    Buffer settings = {0};
+    buffer_format(&settings, "%s;avoid_flush_during_recovery=%s", ROCKS_OPTIONS,
+                  self->is_brief && count_logs(self) < MANY_LOGS ? "true" : "false");
+    rocksdb_get_options_from_string(defaults, settings.data, options, &failure);
+    buffer_release(&settings);
     rocksdb_options_add_compact_on_deletion_collector_factory(options, MANY_ERASED_ROWS,
                                                               MANY_ERASED_ROWS / 4);
     if (!failure)
@@ -349,11 +395,11 @@ static bool check_format(const char *path, const char *text, Error *error)
     unsigned long version = has_words ? strtoul(text + strlen(FORMAT_WORDS), NULL, 10) : 0;
     if (version == 0)
         return error_set(error, STATUS_CLUSTER, "%s does not name a format of the store", path);
-    if (version > FORMAT_VERSION)
+    if (version > STORE_FORMAT)
         return error_set(error, STATUS_CLUSTER,
                          "%s: the store has format %lu, and this flexm knows formats up to %d; "
                          "it is untouched, and needs a newer flexm",
-                         path, version, FORMAT_VERSION);
+                         path, version, STORE_FORMAT);
     return true;
 }
 
@@ -368,7 +414,7 @@ static bool prepare_folder(const char *folder, Error *error)
         is_ready = file_read(path.data, FORMAT_FILE_LIMIT_BYTES, &text, error) &&
                    check_format(path.data, buffer_string(&text), error);
     } else {
-        buffer_format(&text, "%s%d\n", FORMAT_WORDS, FORMAT_VERSION);
+        buffer_format(&text, "%s%d\n", FORMAT_WORDS, STORE_FORMAT);
         is_ready =
             folder_make(folder, error) && file_write(path.data, buffer_bytes(&text), 0666, error);
     }
@@ -404,7 +450,7 @@ static void release(RocksDisk *self)
     free(self);
 }
 
-Disk *rocks_disk_open(const char *folder, Error *error)
+static Disk *open_disk(const char *folder, bool is_brief, Error *error)
 {
     if (!prepare_folder(folder, error))
         return NULL;
@@ -412,6 +458,7 @@ Disk *rocks_disk_open(const char *folder, Error *error)
     self->disk =
         (Disk){get_row, scan_rows, write_rows, start_sync, poll_sync, is_full, reclaim, reopen};
     buffer_format(&self->path, "%s/rocksdb", folder);
+    self->is_brief = is_brief;
     self->reading = rocksdb_readoptions_create();
     self->writing = rocksdb_writeoptions_create();
     rocksdb_writeoptions_set_no_slowdown(self->writing, true);
@@ -431,6 +478,16 @@ Disk *rocks_disk_open(const char *folder, Error *error)
         return NULL;
     }
     return &self->disk;
+}
+
+Disk *rocks_disk_open(const char *folder, Error *error)
+{
+    return open_disk(folder, false, error);
+}
+
+Disk *rocks_disk_open_briefly(const char *folder, Error *error)
+{
+    return open_disk(folder, true, error);
 }
 
 void rocks_disk_close(Disk *disk)

@@ -9,6 +9,11 @@ bool rocks_disk_exists(const char *folder);
 
 // Makes the folder and its parents if need be. A newer format is refused, untouched.
 Disk *rocks_disk_open(const char *folder, Error *error);
+
+// For one who will soon close it, and may well open it again. Such a disk makes no new table file
+// at most openings, and finishes its compactions before it closes.
+Disk *rocks_disk_open_briefly(const char *folder, Error *error);
+
 void rocks_disk_close(Disk *disk);
 
 // Becomes readable when a sync ends. Poll it and call store_advance, which also clears it.

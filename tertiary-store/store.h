@@ -80,6 +80,7 @@ typedef enum {
     STORE_INVALID,     // A bad key, or past a limit.
     STORE_DAMAGED,     // A blob is incomplete or does not match its hash.
     STORE_CLOSED,
+    STORE_FORBIDDEN, // From store_serve_user: it is another user's.
 } StoreStatus;
 
 typedef struct {
@@ -160,6 +161,13 @@ typedef struct {
 } StoreHealth;
 
 StoreHealth store_health(const Store *self);
+
+// Users
+
+// Serves one request of a StoreClient (a Request of proto/counter.proto), whose key has proved it
+// to be `user`. The reply's `blob` is the answer to send back, unless the status is STORE_CLOSED.
+void store_serve_user(Store *self, const char *user, Bytes request, StoreCallback *done,
+                      void *context);
 
 // Upkeep
 

@@ -103,15 +103,23 @@ static void answer_status(Daemon *self, const Arrival *arrival)
 typedef struct {
     Daemon *daemon;
     ClientId client;
+    Channel channel;
     uint64_t call;
-} UpkeepCall;
+} StoreCall;
 
-static void finish_upkeep(void *context, const StoreReply *reply)
+static StoreCall *store_call_new(Daemon *self, const Arrival *arrival, uint64_t now_ms)
 {
-    UpkeepCall *call = context;
+    StoreCall call = {self, visitors_greet(&self->visitors, arrival, now_ms),
+                      arrival->message.channel, arrival->message.call};
+    return memory_copy(&call, sizeof call);
+}
+
+static void finish_store_call(void *context, const StoreReply *reply)
+{
+    StoreCall *call = context;
     if (reply->status != STORE_CLOSED)
         send_to_visitor(call->daemon, call->client,
-                        (Message){CHANNEL_STORE, call->call, reply->blob});
+                        (Message){call->channel, call->call, reply->blob});
     free(call);
 }
 
@@ -124,10 +132,8 @@ static void start_upkeep(Daemon *self, const Arrival *arrival, uint64_t now_ms)
                bytes_of_string("only the key of the first listed user may manage the store"));
         return;
     }
-    UpkeepCall *call = memory_new(1, sizeof *call);
-    *call =
-        (UpkeepCall){self, visitors_greet(&self->visitors, arrival, now_ms), arrival->message.call};
-    store_serve(self->store, arrival->message.body, finish_upkeep, call);
+    store_serve(self->store, arrival->message.body, finish_store_call,
+                store_call_new(self, arrival, now_ms));
 }
 
 static bool deliver(Daemon *self, const Arrival *arrival)
@@ -149,6 +155,10 @@ static bool deliver(Daemon *self, const Arrival *arrival)
         return true;
     case CHANNEL_STORE:
         start_upkeep(self, arrival, now_ms);
+        return true;
+    case CHANNEL_USER_STORE:
+        store_serve_user(self->store, sender, body, finish_store_call,
+                         store_call_new(self, arrival, now_ms));
         return true;
     case CHANNEL_REFUSAL:
         break;

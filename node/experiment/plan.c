@@ -64,6 +64,11 @@ Model *plan_model(const Plan *self)
     return self->model;
 }
 
+Simulation *plan_new_simulation(Plan *self, const SimulationOptions *options)
+{
+    return simulation_new(self->model, options);
+}
+
 static PlanTable read_table(const Plan *self, const char *name, Bytes contents)
 {
     Buffer path = {0};

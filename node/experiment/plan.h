@@ -9,6 +9,9 @@
 const Job *plan_job(const Plan *self);
 Model *plan_model(const Plan *self);
 
+// Makes the machine of one replication: a fresh one, or a copy of the job's context.
+Simulation *plan_new_simulation(Plan *self, const SimulationOptions *options);
+
 typedef struct {
     Table *table; // NULL if it was refused.
     char *refusal;

@@ -225,7 +225,7 @@ Task *task_new(Plan *plan, uint64_t index)
         .host.weighs_growth = self->place.replication != job->first_replication,
         .find_table = on_table,
     };
-    self->simulation = simulation_new(plan_model(plan), &options);
+    self->simulation = plan_new_simulation(plan, &options);
     return self;
 }
 
