@@ -213,7 +213,7 @@ format: ## lay out all C and Python
 	@clang-format -i $(C_FILES)
 	@build/python/bin/ruff format --quiet
 
-lint: ## check layout, and run clang-tidy, shellcheck, ruff and mypy
+lint: ## check layout, and run clang-tidy, shellcheck, ruff, mypy, eslint and tsc
 	@.ci/install-packages build lint
 	@$(MAKE) lint-tools
 	clang-format --dry-run --Werror $(C_FILES)
@@ -221,6 +221,7 @@ lint: ## check layout, and run clang-tidy, shellcheck, ruff and mypy
 	build/python/bin/ruff format --check --quiet
 	build/python/bin/ruff check --quiet
 	build/python/bin/mypy
+	@$(MAKE) lint-page
 	@$(MAKE) $(ON_ALL_CORES) --keep-going --output-sync tidy
 
 TIDY ?= $(SOURCES) $(TEST_SOURCES) $(BENCH_SOURCES)
@@ -235,4 +236,5 @@ $(BUILD)/tidy/%.ok: $(BUILD)/objects/%.o .clang-tidy
 clean: ## remove build/
 	rm -rf build
 
+include node/workbench/workbench.mk
 include packaging/packaging.mk

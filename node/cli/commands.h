@@ -6,6 +6,7 @@
 Status command_run(int argc, char **argv);
 Status command_check(int argc, char **argv);
 Status command_repl(int argc, char **argv);
+Status command_serve(int argc, char **argv);
 Status command_examples(int argc, char **argv);
 Status command_version(int argc, char **argv);
 Status command_help(int argc, char **argv);

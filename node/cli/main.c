@@ -16,6 +16,7 @@ static const Command COMMANDS[] = {
     {"run", command_run, "Run a model and summarise its measures"},
     {"check", command_check, "Compile a model, and list its parameters and layers"},
     {"repl", command_repl, "Run statements as they are typed"},
+    {"serve", command_serve, "Watch, step and edit a model in a browser"},
     {"examples", command_examples, "List the built-in examples, or write one out"},
     {"init", command_init, "Write a new cluster's file and keys"},
     {"keygen", command_keygen, "Make a key for a further node or user"},

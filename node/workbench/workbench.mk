@@ -1,0 +1,14 @@
+# The workbench's page: building its files into the program, and checking its JavaScript.
+
+PAGE_FILES := $(sort $(wildcard $(addprefix node/workbench/page/*.,html css js svg)))
+$(call embeds,node/workbench/page.c,$(PAGE_FILES))
+$(call object_of,node/workbench/page.c): $(BUILD)/generated/page_files.h
+
+$(BUILD)/generated/page_files.h: always
+	$(call record,$(foreach file,$(notdir $(PAGE_FILES)),PAGE_FILE(page_$(subst -,_,$(subst \
+		.,_,$(file))), "$(file)")))
+
+.PHONY: lint-page
+lint-page:
+	NODE_PATH=/usr/share/nodejs eslint --format unix node/workbench/page
+	tsc --project node/workbench/page
