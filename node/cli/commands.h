@@ -16,6 +16,7 @@ Status command_topology(int argc, char **argv);
 Status command_node(int argc, char **argv);
 Status command_up(int argc, char **argv);
 Status command_worker(int argc, char **argv);
+Status command_slurm_node(int argc, char **argv);
 Status command_status(int argc, char **argv);
 Status command_health(int argc, char **argv);
 Status command_jobs(int argc, char **argv);

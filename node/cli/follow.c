@@ -9,13 +9,15 @@
 #include "node/cli/terminal.h"
 #include "node/experiment/collector.h"
 #include "node/experiment/summary.h"
+#include "node/slurm/allocation.h"
 
 enum { WAKE_MS = 100 };
 
 typedef struct {
     const Job *job;
     const OutputFlags *flags;
-    bool is_ours; // We submitted it, so it should not outlive our interest in it.
+    bool is_ours;           // We submitted it, so it should not outlive our interest in it.
+    Allocation *allocation; // Or NULL. Its cluster ends with this command, and the job with it.
     Session *session;
     Collector *collector;
     Terminal terminal;
@@ -96,6 +98,8 @@ static CollectorState collect(Follower *self)
         } else {
             fflush(self->terminal.shown_to);
             tell_of_trouble(self);
+            if (self->allocation && !allocation_check(self->allocation, &self->error))
+                return COLLECTOR_FAILED;
         }
         if (progress_is_due(&self->terminal.progress))
             draw_progress(self);
@@ -169,7 +173,10 @@ static Status follow(Follower *self, bool is_local)
     buffer_release(&self->trouble);
     self->terminal.is_closing = true;
     progress_pause(&self->terminal.progress, true);
-    release_job(self, state);
+    if (!self->allocation)
+        release_job(self, state);
+    else if (state == COLLECTOR_FAILED && self->error.status == STATUS_CLUSTER)
+        *strchrnul(self->error.message, '\n') = '\0'; // The rest is advice to attach later.
     if (state == COLLECTOR_GOES_ON) {
         fflush(stdout);
         fprintf(stderr, "flexm: interrupted%s\n", self->is_ours ? "" : "; the job goes on");
@@ -213,6 +220,31 @@ Status follow_new_job(const SessionOptions *options, const JobRequest *request, 
     if (self.session)
         session_destroy(self.session);
     task_lend_console(NULL);
+    terminal_release(&self.terminal);
+    return status;
+}
+
+static Session *submit_to_slurm(Follower *self, SessionOptions options, const JobRequest *request)
+{
+    const AllocationOptions wanted = {options.workers, interrupt_requested};
+    self->allocation = allocation_start(&wanted, &self->error);
+    if (!self->allocation)
+        return NULL;
+    options.cluster_file = allocation_cluster_file(self->allocation);
+    options.key_file = allocation_key_file(self->allocation);
+    return session_submit(&options, request, &self->error);
+}
+
+Status follow_slurm_job(const SessionOptions *options, const JobRequest *request, const Job *job,
+                        Inputs *inputs, const OutputFlags *flags)
+{
+    Follower self = {.job = job, .flags = flags, .is_ours = true};
+    if (prepare(&self, inputs))
+        self.session = submit_to_slurm(&self, *options, request);
+    Status status = self.session ? follow(&self, false) : error_print(&self.error);
+    collector_destroy(self.collector);
+    session_destroy(self.session);
+    allocation_stop(self.allocation);
     terminal_release(&self.terminal);
     return status;
 }

@@ -19,11 +19,15 @@ enum { OUTPUT_OPTION_COUNT = 4 };
 
 void output_options(OutputFlags *flags, Option options[OUTPUT_OPTION_COUNT]);
 
-// These two print the results or what went wrong, and give the exit status.
+// These print the results or what went wrong, and give the exit status.
 
 // Submits the job and follows it. Ctrl-C cancels it.
 Status follow_new_job(const SessionOptions *options, const JobRequest *request, const Job *job,
                       Inputs *inputs, const OutputFlags *flags);
+
+// The same on nodes that it starts in this process's Slurm allocation, and stops again.
+Status follow_slurm_job(const SessionOptions *options, const JobRequest *request, const Job *job,
+                        Inputs *inputs, const OutputFlags *flags);
 
 // Follows a job that the cluster already has. Ctrl-C leaves it running.
 Status follow_attached_job(Session *session, Inputs *inputs, const OutputFlags *flags);

@@ -24,6 +24,7 @@ static const Command COMMANDS[] = {
     {"up", command_up, "Run all of a cluster's nodes that belong to this host"},
     {"node", command_node, "Run one node"},
     {"worker", command_worker, NULL},
+    {"slurm-node", command_slurm_node, NULL},
     {"status", command_status, "Show a cluster's nodes, loops, load and store"},
     {"health", command_health, "Ask one node whether it is well"},
     {"jobs", command_jobs, "List a cluster's jobs, or delete one"},

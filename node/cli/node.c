@@ -11,6 +11,7 @@
 #include "node/daemon/daemon.h"
 #include "node/daemon/supervisor.h"
 #include "node/daemon/worker_process.h"
+#include "node/slurm/allocation.h"
 
 #define LOG_FORMAT_VARIABLE "FLEXM_LOG_FORMAT"
 
@@ -107,6 +108,18 @@ Status command_up(int argc, char **argv)
     log_set_format((LogFormat)format);
     setenv(LOG_FORMAT_VARIABLE, LOG_FORMAT_NAMES[format], true); // For the nodes.
     return supervisor_run(cluster_file, LOG_LEVEL_NAMES[level]);
+}
+
+Status command_slurm_node(int argc, char **argv)
+{
+    int level = LOG_ERROR;
+    const Option options[] = {log_level_option(&level)};
+    const Usage usage = {"slurm-node", "Runs one host's node for 'flexm run --slurm'.",
+                         "flexm run hospital.flex --reps 1000 --slurm", options, COUNT_OF(options)};
+    Status status;
+    if (!options_parse(&usage, argc, argv, &status))
+        return status;
+    return allocation_serve_host((LogLevel)level);
 }
 
 Status command_worker(int argc, char **argv)

@@ -28,6 +28,7 @@ typedef struct {
     SessionOptions session;
     int64_t priority;
     bool detaches;
+    bool uses_slurm;
     OutputFlags output;
 } RunFlags;
 
@@ -70,6 +71,8 @@ static bool parse_flags(RunFlags *flags, int argc, char **argv, Status *status)
          .integer = &flags->priority, .low = INT32_MIN, .high = INT32_MAX},
         {"detach", NULL, "Print the job's id and return; see 'flexm attach'",
          .flag = &flags->detaches},
+        {"slurm", NULL, "Run on all the hosts of the Slurm allocation that this command is in",
+         .flag = &flags->uses_slurm},
     };
     const Usage usage = {
         "run",
@@ -79,7 +82,10 @@ static bool parse_flags(RunFlags *flags, int argc, char **argv, Status *status)
         options,
         COUNT_OF(options),
     };
-    return options_parse(&usage, argc, argv, status);
+    bool is_parsed = options_parse(&usage, argc, argv, status);
+    if (flags->uses_slurm && flags->session.cluster_file == getenv("FLEXM_CLUSTER"))
+        flags->session.cluster_file = NULL; // The flag outranks the variable.
+    return is_parsed;
 }
 
 // NULL if the flags agree with each other.
@@ -89,6 +95,10 @@ static const char *find_conflict(const RunFlags *flags)
     const SessionOptions *session = &flags->session;
     if (flags->only_replication && flags->precisions.count > 0)
         return "--only-rep runs one replication, so --precision cannot add any";
+    if (flags->uses_slurm &&
+        (session->cluster_file || flags->detaches || session->via || session->key_file))
+        return "--slurm makes its own cluster for one run, so takes no --cluster, --detach, --via "
+               "or --key";
     if (!session->cluster_file && (flags->detaches || session->via || session->key_file))
         return "--detach, --via and --key need --cluster FILE";
     if (flags->detaches && output->folder)
@@ -207,9 +217,13 @@ static Status submit(const Job *job, Inputs *inputs, const RunFlags *flags)
         .title = path_base(job->model),
         .may_end_early = job->precision_count > 0 && !flags->detaches,
     };
-    Status status = flags->detaches
-                        ? detach(&options, &request)
-                        : follow_new_job(&options, &request, job, inputs, &flags->output);
+    Status status;
+    if (flags->detaches)
+        status = detach(&options, &request);
+    else if (flags->uses_slurm)
+        status = follow_slurm_job(&options, &request, job, inputs, &flags->output);
+    else
+        status = follow_new_job(&options, &request, job, inputs, &flags->output);
     buffer_release(&description);
     return status;
 }

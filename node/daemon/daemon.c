@@ -14,7 +14,6 @@
 #include "node/daemon/seed.h"
 #include "node/daemon/signals.h"
 #include "node/daemon/waiting.h"
-#include "tertiary-store/rocks_disk.h"
 #include "topology/cluster_file.h"
 #include "topology/keyring.h"
 
@@ -25,7 +24,7 @@ enum {
 };
 
 // The places of the poll items. The links' alarms follow the crew's.
-enum { POLL_SIGNALS = LISTENER_POLL_ITEMS, POLL_DISK, POLL_MONITOR, POLL_CREW };
+enum { POLL_SIGNALS = LISTENER_POLL_ITEMS, POLL_LIFELINE, POLL_DISK, POLL_MONITOR, POLL_CREW };
 
 // Each link and each worker takes a few descriptors, and the usual soft limit is only 1024.
 static void raise_descriptor_limit(void)
@@ -124,6 +123,8 @@ Daemon *daemon_new(const DaemonOptions *options, Error *error)
     Daemon *self = memory_new(1, sizeof *self);
     self->cluster_file = options->cluster_file;
     self->name = options->name;
+    self->scratch_folder = options->scratch_folder;
+    self->lifeline = options->ends_with_input ? STDIN_FILENO : -1;
     self->started_ms = clock_now_ms();
     if (start(self, options, error))
         return self;
@@ -139,8 +140,7 @@ void daemon_destroy(Daemon *self)
         store_destroy(self->store);
     if (self->scheduler)
         scheduler_destroy(self->scheduler);
-    if (self->disk)
-        rocks_disk_close(self->disk);
+    daemon_close_disk(self);
     visitors_release(&self->visitors);
     peers_destroy(self->peers);
     listener_destroy(self->listener);
@@ -175,8 +175,9 @@ static void wait_for_events(Daemon *self, zmq_pollitem_t *items)
 {
     listener_poll_items(self->listener, items);
     items[POLL_SIGNALS] = (zmq_pollitem_t){.fd = self->signals, .events = ZMQ_POLLIN};
-    items[POLL_DISK] = (zmq_pollitem_t){.fd = self->disk ? rocks_disk_descriptor(self->disk) : -1,
-                                        .events = ZMQ_POLLIN};
+    items[POLL_LIFELINE] = (zmq_pollitem_t){.fd = self->lifeline, .events = ZMQ_POLLIN};
+    items[POLL_DISK] =
+        (zmq_pollitem_t){.fd = self->disk ? self->disk_descriptor : -1, .events = ZMQ_POLLIN};
     items[POLL_MONITOR] = (zmq_pollitem_t){
         .fd = self->monitor ? monitor_descriptor(self->monitor) : -1, .events = ZMQ_POLLIN};
     crew_poll_items(self->crew, items + POLL_CREW);
@@ -236,12 +237,14 @@ Status daemon_run(Daemon *self)
         size_t needed = POLL_CREW + self->worker_count + self->cluster->node_count;
         items = memory_reserve(items, &capacity, needed, sizeof *items);
         wait_for_events(self, items);
+        if (items[POLL_LIFELINE].revents)
+            break;
         handle_events(self, items);
         return_free_memory(self);
     }
     free(items);
     // Its farewells may still be on their way out.
-    for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
+    for (NodeIndex node = 0; self->is_leaving && node < self->cluster->node_count; node++) {
         if (peers_link(self->peers, node))
             link_linger(peers_link(self->peers, node));
     }

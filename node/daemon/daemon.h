@@ -9,6 +9,10 @@ typedef struct {
     const char *name;
     const char *key_file; // NULL for keys/NAME.key beside the cluster file.
     Address metrics;      // With port 0, the cluster file decides.
+
+    // For a node that lasts one run.
+    const char *scratch_folder; // If set, its share of the store is a nameless file there.
+    bool ends_with_input;       // It stops at once when its standard input ends.
 } DaemonOptions;
 
 typedef struct Daemon Daemon;

@@ -24,18 +24,21 @@ typedef struct {
 struct Daemon {
     const char *cluster_file;
     const char *name;
+    const char *scratch_folder;
     Cluster *cluster;
     unsigned worker_count;
     uint64_t memory_limit_bytes;
     uint64_t started_ms;
 
     int signals;
+    int lifeline; // The node stops when this can be read; -1 for none.
     Network *network;
     Listener *listener;
     Peers *peers;
     Visitors visitors;
     Crew *crew;
     Disk *disk; // NULL on a node with no share in the store.
+    int disk_descriptor;
     Store *store;
     Scheduler *scheduler;
     Monitor *monitor; // NULL unless one is configured.
@@ -62,6 +65,7 @@ void daemon_tend_links(Daemon *self);
 
 // Tells the store of the cluster's nodes, and opens this node's disk if it should have one.
 bool daemon_configure_store(Daemon *self, Error *error);
+void daemon_close_disk(Daemon *self);
 void daemon_reload(Daemon *self);
 
 typedef struct {

@@ -12,6 +12,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
+#include "node/daemon/capacity.h"
 #include "node/daemon/runner.h"
 #include "node/daemon/waiting.h"
 
@@ -231,6 +232,7 @@ LocalNode *local_node_new(unsigned workers, InputFinder *find_input, void *conte
         .cluster = self->cluster,
         .name = LOCAL_NAME,
         .workers = workers,
+        .memory_bytes = capacity_share_for_models(capacity_memory_bytes()),
         .seed = clock_now_ns(),
         .calendar_ms = clock_calendar_ms(),
         .host = {.context = self,

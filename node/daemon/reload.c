@@ -4,6 +4,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "node/daemon/daemon_parts.h"
+#include "node/daemon/scratch_disk.h"
 #include "tertiary-store/rocks_disk.h"
 #include "topology/cluster_file.h"
 
@@ -15,15 +16,24 @@ static const ClusterNode *own_entry(const Daemon *self, const Cluster *cluster)
 
 static bool open_disk(Daemon *self, const char *folder, Error *error)
 {
-    Disk *disk = rocks_disk_open(folder, error);
-    if (!disk)
-        return false;
-    if (!store_use_disk(self->store, disk, error)) {
-        rocks_disk_close(disk);
+    const char *scratch = self->scratch_folder;
+    self->disk = scratch ? scratch_disk_open(scratch, error) : rocks_disk_open(folder, error);
+    if (!self->disk || !store_use_disk(self->store, self->disk, error)) {
+        daemon_close_disk(self);
         return false;
     }
-    self->disk = disk;
+    self->disk_descriptor =
+        scratch ? scratch_disk_descriptor(self->disk) : rocks_disk_descriptor(self->disk);
     return true;
+}
+
+void daemon_close_disk(Daemon *self)
+{
+    if (self->disk && self->scratch_folder)
+        scratch_disk_close(self->disk);
+    else if (self->disk)
+        rocks_disk_close(self->disk);
+    self->disk = NULL;
 }
 
 bool daemon_configure_store(Daemon *self, Error *error)
