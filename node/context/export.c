@@ -1,0 +1,132 @@
+#include "node/context/export.h"
+
+#include <endian.h>
+#include <stdlib.h>
+
+#include "common/file.h"
+#include "common/version.h"
+#include "proto/context.pb-c.h"
+#include "proto/packing.h"
+
+typedef Flex__Context__Export ExportMessage;
+typedef Flex__Context__Part PartMessage;
+
+enum { HEAD_LIMIT_BYTES = 64 * 1024 };
+
+static const char FIRST_WORDS[] = "FLEX context, format ";
+static const size_t FILE_LIMIT_BYTES = (size_t)2 * STORE_BLOB_LIMIT_BYTES;
+
+static void append_head(Buffer *out, const char *name, const ContextPart *parts, size_t count)
+{
+    PartMessage listed[CONTEXT_PART_LIMIT];
+    PartMessage *pointers[CONTEXT_PART_LIMIT];
+    for (size_t i = 0; i < count; i++) {
+        flex__context__part__init(pointers[i] = &listed[i]);
+        listed[i].name = binary_of_string(parts[i].name);
+        listed[i].size = parts[i].contents.length;
+    }
+    ExportMessage message = FLEX__CONTEXT__EXPORT__INIT;
+    message.name = binary_of_string(name);
+    message.parts = pointers;
+    message.n_parts = count;
+    uint32_t length = htobe32((uint32_t)flex__context__export__get_packed_size(&message));
+    buffer_format(out, "%s%d\n", FIRST_WORDS, CONTEXT_FORMAT);
+    buffer_append(out, &length, sizeof length);
+    packing_append(out, &message.base);
+}
+
+bool export_write(const char *path, const char *name, const ContextPart *parts, size_t count,
+                  Error *error)
+{
+    Buffer head = {0};
+    append_head(&head, name, parts, count);
+    Hasher hasher;
+    hasher_start(&hasher);
+    hasher_add(&hasher, buffer_bytes(&head));
+    Draft *draft = draft_open(path, 0666, error);
+    bool is_written = draft && draft_write(draft, buffer_bytes(&head), error);
+    for (size_t i = 0; is_written && i < count; i++) {
+        hasher_add(&hasher, parts[i].contents);
+        is_written = draft_write(draft, parts[i].contents, error);
+    }
+    Hash hash = hasher_finish(&hasher);
+    is_written =
+        is_written && draft_write(draft, hash_bytes(&hash), error) && draft_commit(draft, error);
+    draft_destroy(draft);
+    buffer_release(&head);
+    return is_written;
+}
+
+static bool take(Bytes *rest, uint64_t length, Bytes *taken)
+{
+    if (length > rest->length)
+        return false;
+    *taken = (Bytes){rest->data, length};
+    *rest = (Bytes){rest->data + length, rest->length - length};
+    return true;
+}
+
+static bool take_parts(Export *self, Bytes rest)
+{
+    Bytes field;
+    uint32_t length;
+    if (!take(&rest, sizeof length, &field))
+        return false;
+    memcpy(&length, field.data, sizeof length);
+    if (!take(&rest, be32toh(length), &field))
+        return false;
+    const ExportMessage *message =
+        packing_unpack(&flex__context__export__descriptor, field, &self->arena, HEAD_LIMIT_BYTES);
+    if (!message || message->n_parts == 0 || message->n_parts > CONTEXT_PART_LIMIT)
+        return false;
+    self->name = arena_copy(&self->arena, bytes_of_binary(message->name)).data;
+    for (size_t i = 0; i < message->n_parts; i++) {
+        ContextPart *part = &self->parts[self->part_count++];
+        part->name = arena_copy(&self->arena, bytes_of_binary(message->parts[i]->name)).data;
+        if (!take(&rest, message->parts[i]->size, &part->contents))
+            return false;
+    }
+    return rest.length == 0;
+}
+
+// `first_line_bytes` includes the line end.
+static bool take_body(Export *self, size_t first_line_bytes)
+{
+    if (self->file.length < first_line_bytes + HASH_BYTES)
+        return false;
+    Bytes hashed = {self->file.data, self->file.length - HASH_BYTES};
+    Hash hash = hash_of(hashed);
+    return memcmp(hash.bytes, hashed.data + hashed.length, HASH_BYTES) == 0 &&
+           take_parts(self,
+                      (Bytes){hashed.data + first_line_bytes, hashed.length - first_line_bytes});
+}
+
+bool export_read(Export *self, const char *path, Error *error)
+{
+    *self = (Export){0};
+    if (!file_read(path, FILE_LIMIT_BYTES, &self->file, error))
+        return false;
+    const char *text = buffer_string(&self->file);
+    char *line_end = NULL;
+    unsigned long format = strncmp(text, FIRST_WORDS, strlen(FIRST_WORDS)) == 0
+                               ? strtoul(text + strlen(FIRST_WORDS), &line_end, 10)
+                               : 0;
+    if (format == 0)
+        return error_set(error, STATUS_USAGE, "%s is not a file made by 'flexm context export'",
+                         path);
+    if (format > CONTEXT_FORMAT)
+        return error_set(error, STATUS_USAGE,
+                         "%s has format %lu, and this flexm knows formats up to %d; it needs a "
+                         "newer flexm",
+                         path, format, CONTEXT_FORMAT);
+    return take_body(self, (size_t)(line_end - text) + 1) ||
+           error_set(error, STATUS_USAGE, "%s is damaged or cut short%s", path,
+                     *line_end == '\r' ? ": it was copied as text, with its line ends changed"
+                                       : "");
+}
+
+void export_release(Export *self)
+{
+    buffer_release(&self->file);
+    arena_release(&self->arena);
+}
