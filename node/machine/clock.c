@@ -23,7 +23,20 @@ static double first_timer_time(const Clock *self)
 
 static void update_next_stop(Clock *self)
 {
-    self->next_stop = fmin(first_timer_time(self), self->next_sample);
+    const Sharing *sharing = &self->sharing;
+    double other =
+        sharing->deliver ? fmin(sharing->next_delivery, sharing->horizon) : self->next_sample;
+    self->next_stop = fmin(first_timer_time(self), other);
+}
+
+static double next_delivery(const Clock *self)
+{
+    return self->sharing.deliver ? self->sharing.next_delivery : INFINITY;
+}
+
+static double next_clerk_time(const Clock *self)
+{
+    return fmin(first_timer_time(self), next_delivery(self));
 }
 
 void clock_initialise(Machine *machine)
@@ -38,7 +51,7 @@ void clock_initialise(Machine *machine)
 static void call_clerk_if_due(Machine *machine)
 {
     Instance *clerk = machine->clock.clerk;
-    if (first_timer_time(&machine->clock) <= machine->now && clerk->state != STATE_HOLDING) {
+    if (next_clerk_time(&machine->clock) <= machine->now && clerk->state != STATE_HOLDING) {
         clerk->state = STATE_HOLDING;
         events_schedule_first(machine, clerk);
     }
@@ -87,7 +100,7 @@ static void take_sample(Machine *machine)
 
 static void end_run(Machine *machine)
 {
-    if (machine->clock.next_sample <= machine->now)
+    if (machine->clock.next_sample <= machine->now && !machine->clock.sharing.deliver)
         take_sample(machine);
     resources_warn_at_end(machine);
     turns_warn_at_end(machine);
@@ -111,8 +124,19 @@ static void return_from_simulate(Machine *machine)
     watchers_schedule_after_writers(machine, machine->main);
 }
 
+void clock_forbid_early_return(Machine *machine, const char *what)
+{
+    const Clock *self = &machine->clock;
+    if (self->sharing.deliver && (self->is_simulating || self->sharing.is_follower))
+        machine_fail(machine,
+                     "%s cannot end the simulate of a model with sites, since other sites may be "
+                     "ahead; call simulate for a while at a time, and decide between the calls",
+                     what);
+}
+
 void clock_stop(Machine *machine)
 {
+    clock_forbid_early_return(machine, "stop");
     if (machine->clock.is_simulating)
         return_from_simulate(machine);
 }
@@ -133,6 +157,8 @@ void clock_simulate(Machine *machine, double duration, double warmup)
 void clock_main_ended(Machine *machine)
 {
     Clock *self = &machine->clock;
+    if (self->sharing.is_follower)
+        return;
     machine->main->care = CARE_LAST;
     if (self->has_simulated)
         return_from_simulate(machine);
@@ -151,10 +177,27 @@ static void fire_conditions(Machine *machine)
     }
 }
 
+static bool is_time_to_deliver(const Machine *machine)
+{
+    const Clock *self = &machine->clock;
+    return next_delivery(self) <= machine->now &&
+           (first_timer_time(self) > machine->now || first_timer(self)->kind == TIMER_CONDITION);
+}
+
+static void reset_measures(Machine *machine)
+{
+    machine->clock.measured_from = machine->now;
+    measures_reset(machine);
+}
+
 void clock_fire_timer(Machine *machine)
 {
     Clock *self = &machine->clock;
     self->clerk->state = STATE_PASSIVE;
+    if (is_time_to_deliver(machine)) {
+        self->sharing.deliver(machine);
+        return;
+    }
     if (first_timer_time(self) > machine->now)
         return;
     Timer *timer = first_timer(self);
@@ -167,8 +210,7 @@ void clock_fire_timer(Machine *machine)
         deadlock_warn(machine);
     call_clerk_if_due(machine);
     if (timer->kind == TIMER_RESET) {
-        self->measured_from = machine->now;
-        measures_reset(machine);
+        reset_measures(machine);
     } else if (timer->kind == TIMER_RETURN) {
         return_from_simulate(machine);
     } else {
@@ -179,7 +221,8 @@ void clock_fire_timer(Machine *machine)
 static bool anything_is_left(const Machine *machine)
 {
     const Clock *self = &machine->clock;
-    if (events_pending(&machine->events) || self->timers.count > self->shift_timer_count)
+    if (events_pending(&machine->events) || self->timers.count > self->shift_timer_count ||
+        next_delivery(self) < INFINITY)
         return true;
     for (size_t i = 0; i < self->timers.count; i++)
         if (shifts_could_serve(CONTAINER_OF(self->timers.entries[i], Resource, shifts.timer.entry)))
@@ -187,10 +230,39 @@ static bool anything_is_left(const Machine *machine)
     return false;
 }
 
+static void move_on(Machine *machine, double limit)
+{
+    machine->now = fmin(events_next_time(machine, limit), limit);
+    events_bring_due(machine);
+    call_clerk_if_due(machine);
+}
+
+static double next_later_time(const Machine *machine)
+{
+    const Clock *self = &machine->clock;
+    return fmin(events_peek(&machine->events, self->next_stop), next_clerk_time(self));
+}
+
+// The clock stays at the last thing that happened, since the run may turn out to have ended there.
+static void advance_within_horizon(Machine *machine)
+{
+    Sharing *sharing = &machine->clock.sharing;
+    double next = next_later_time(machine);
+    if (next < sharing->idle_horizon || (next < sharing->horizon && anything_is_left(machine))) {
+        move_on(machine, next);
+    } else {
+        sharing->is_at_horizon = true;
+        machine->state = MACHINE_NEEDS_HOST;
+    }
+}
+
 static void advance(Machine *machine)
 {
     Clock *self = &machine->clock;
-    if (!anything_is_left(machine)) {
+    if (self->sharing.deliver && !self->sharing.is_exhausted) {
+        advance_within_horizon(machine);
+    } else if (!anything_is_left(machine)) {
+        self->sharing.is_exhausted = false;
         if (!self->is_simulating)
             deadlock_fail(machine);
         deadlock_warn(machine);
@@ -198,9 +270,7 @@ static void advance(Machine *machine)
     } else if (self->next_sample <= machine->now) {
         take_sample(machine);
     } else {
-        machine->now = fmin(events_next_time(machine, self->next_stop), self->next_stop);
-        events_bring_due(machine);
-        call_clerk_if_due(machine);
+        move_on(machine, self->next_stop);
     }
 }
 
@@ -229,5 +299,48 @@ void clock_check_instant(Machine *machine)
         self->instant_head = machine->events.head;
         machine_halt(machine, "more than 100 million events happened at one instant; some loop "
                               "waits, but never lets time pass");
+    }
+}
+
+void clock_set_horizon(Machine *machine, double horizon, double idle_horizon)
+{
+    Clock *self = &machine->clock;
+    self->sharing.horizon = horizon;
+    self->sharing.idle_horizon = idle_horizon;
+    self->sharing.is_at_horizon = false;
+    update_next_stop(self);
+}
+
+void clock_set_delivery(Machine *machine, double time)
+{
+    machine->clock.sharing.next_delivery = time;
+    update_next_stop(&machine->clock);
+    call_clerk_if_due(machine);
+}
+
+static bool is_busy_now(const Machine *machine)
+{
+    return (machine->current && machine->current->state == STATE_ACTIVE) ||
+           machine->events.head != machine->events.tail || watchers_need_settling(machine);
+}
+
+bool clock_is_lively(const Machine *machine)
+{
+    return is_busy_now(machine) || anything_is_left(machine);
+}
+
+double clock_next_time(const Machine *machine)
+{
+    return is_busy_now(machine) ? machine->now : next_later_time(machine);
+}
+
+void clock_move_to(Machine *machine, double time)
+{
+    Clock *self = &machine->clock;
+    if (time > machine->now)
+        move_on(machine, time);
+    if (self->reset.entry.position && self->reset.entry.rank <= time) {
+        clock_cancel_timer(machine, &self->reset);
+        reset_measures(machine);
     }
 }

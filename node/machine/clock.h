@@ -14,6 +14,20 @@ typedef struct {
     TimerKind kind;
 } Timer;
 
+// For a machine that is one of several sites on one clock. It runs only what is due before its
+// horizon, and then needs its host. The host sets all of this, so none of it is in an image.
+typedef struct {
+    // Makes the one delivery that is next, and sets the time of the one after. NULL unless the
+    // clock is shared. Deliveries go after their time's shifts and before its conditions.
+    void (*deliver)(Machine *machine);
+    double next_delivery;
+    double horizon;
+    double idle_horizon; // While only shifts are to come, which do not keep a run going.
+    bool is_follower;    // Another machine has the main process of the run.
+    bool is_exhausted;   // Nothing is left to happen on any site.
+    bool is_at_horizon;  // Why it last needed its host.
+} Sharing;
+
 typedef struct {
     double next_stop; // The clock may move to any time before this without looking at the rest.
     PriorityQueue timers;
@@ -31,6 +45,8 @@ typedef struct {
     // For the limit on events at one instant.
     double instant;
     uint64_t instant_head;
+
+    Sharing sharing;
 } Clock;
 
 void clock_initialise(Machine *machine);
@@ -60,3 +76,23 @@ void clock_main_ended(Machine *machine);
 
 // Fails if too much has happened without the clock moving.
 void clock_check_instant(Machine *machine);
+
+// The rest is for a shared clock, whose host also takes the samples.
+
+// `idle_horizon` is not after `horizon`.
+void clock_set_horizon(Machine *machine, double horizon, double idle_horizon);
+
+// `time` is not before now.
+void clock_set_delivery(Machine *machine, double time);
+
+// Whether anything is to come that keeps a run going.
+bool clock_is_lively(const Machine *machine);
+
+// When the machine next has something to do. Past the horizon it may be somewhat too soon.
+double clock_next_time(const Machine *machine);
+
+// Moves a machine that has nothing to do before `time`, and resets its measures if that is due.
+void clock_move_to(Machine *machine, double time);
+
+// Other sites may be ahead, so nothing but its time may end a `simulate`. `what` names the act.
+void clock_forbid_early_return(Machine *machine, const char *what);

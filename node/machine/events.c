@@ -143,6 +143,13 @@ double events_next_time(Machine *machine, double limit)
     return time <= limit ? time : INFINITY;
 }
 
+double events_peek(const EventList *self, double limit)
+{
+    if (self->soonest > self->near)
+        return self->soonest->time;
+    return far_events_count(self->far) ? far_events_peek(self->far, limit) : INFINITY;
+}
+
 void events_bring_due(Machine *machine)
 {
     EventList *self = &machine->events;

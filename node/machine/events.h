@@ -46,6 +46,10 @@ Instance *events_take_due(EventList *self);
 // must then move to that time, or to `limit`.
 double events_next_time(Machine *machine, double limit);
 
+// The time of the next event after now, with no duty to move there. If that is after `limit`, it
+// may give any time between the two.
+double events_peek(const EventList *self, double limit);
+
 // The clock has moved: puts the events of that time in the ring.
 void events_bring_due(Machine *machine);
 

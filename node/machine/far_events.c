@@ -178,6 +178,19 @@ bool far_events_focus(Machine *machine, FarEvents *self, double limit, size_t fe
     }
 }
 
+double far_events_peek(const FarEvents *self, double limit)
+{
+    Address address = first_address(self);
+    if (lowest_key(self, address) > key_of(limit))
+        return time_of(lowest_key(self, address));
+    const Bucket *bucket = &self->buckets[address.level][address.digit];
+    uint64_t soonest = UINT64_MAX;
+    for (size_t i = 0; i < bucket->count; i++)
+        if (bucket->events[i].key < soonest && bucket->events[i].process)
+            soonest = bucket->events[i].key;
+    return time_of(soonest);
+}
+
 static void insert_sorted(Event *events, size_t count, Event event)
 {
     for (; count > 0 && events[count - 1].time > event.time; count--)

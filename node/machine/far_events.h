@@ -19,6 +19,9 @@ void far_events_cancel(FarEvents *self, const Instance *process);
 // and may stop short, if nothing is due by `limit`.
 bool far_events_focus(Machine *machine, FarEvents *self, double limit, size_t few);
 
+// As `events_peek`, for a queue that is not empty.
+double far_events_peek(const FarEvents *self, double limit);
+
 // Takes whole buckets, while they fit in `room`, and sorts their events soonest first. `horizon`
 // receives a time after all of them that is not after any other.
 size_t far_events_take(FarEvents *self, Event *events, size_t room, double *horizon);

@@ -90,6 +90,9 @@ void measures_visit_empty(SubjectKind kind, Bytes name, ReadingVisitor *visit, v
 void tally_reset(Machine *machine, Tally *self);
 void tally_add(Machine *machine, Tally *self, double value);
 
+// Adds all the values of another tally, whose bins may belong to anyone.
+void tally_merge(Machine *machine, Tally *self, const Tally *other);
+
 static inline uint64_t tally_count(const Tally *self)
 {
     return self->nonzero_count + self->sketch.zeros;

@@ -243,6 +243,8 @@ void process_interrupt(Machine *machine, Instance *self, Value cause, bool is_pr
     }
     if (self->state == STATE_CALLED)
         self = self->extras->host;
+    if (self->state == STATE_SIMULATING)
+        clock_forbid_early_return(machine, "an interrupt");
     Extras *extras = instance_extras(machine, self);
     if (!extras->interrupts)
         extras->interrupts = vector_new(machine, 2);

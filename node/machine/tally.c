@@ -69,6 +69,37 @@ void tally_add(Machine *machine, Tally *self, double value)
     tally_accumulate(self, value);
 }
 
+static void bins_merge(Machine *machine, Bins *self, const Bins *other)
+{
+    for (uint64_t i = 0; i < other->size; i++) {
+        uint64_t bin = other->first + i;
+        if (!other->counts[i])
+            continue;
+        if (bin - self->first >= self->size)
+            widen(machine, self, bin);
+        self->counts[bin - self->first] += other->counts[i];
+    }
+}
+
+void tally_merge(Machine *machine, Tally *self, const Tally *other)
+{
+    self->sketch.zeros += other->sketch.zeros;
+    if (!other->nonzero_count)
+        return;
+    bins_merge(machine, &self->sketch.positive, &other->sketch.positive);
+    bins_merge(machine, &self->sketch.negative, &other->sketch.negative);
+    if (!self->nonzero_count)
+        self->origin = other->origin;
+    // The other's sums were taken from its own first value.
+    double shift = other->origin - self->origin;
+    double count = (double)other->nonzero_count;
+    self->squares += other->squares + shift * (2 * other->sum + count * shift);
+    self->sum += other->sum + count * shift;
+    self->nonzero_count += other->nonzero_count;
+    self->least = fmin(self->least, other->least);
+    self->greatest = fmax(self->greatest, other->greatest);
+}
+
 double tally_least(const Tally *self)
 {
     if (!tally_count(self))
