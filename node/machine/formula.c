@@ -1,6 +1,7 @@
 #include "node/machine/formula.h"
 
 #include "node/machine/compare.h"
+#include "node/machine/lenient.h"
 #include "node/machine/report.h"
 
 typedef struct {
@@ -56,6 +57,8 @@ bool formula_is_early(const Machine *machine, const Watcher *self)
 // Only a new read can close a cycle. One that the search then misses keeps raising its formulas.
 bool formula_retry(Machine *machine, Watcher *self)
 {
+    if (machine->watchers.is_lenient)
+        return lenient_retry(machine, self);
     bool has_risen = self->height_needed > self->height;
     bool is_suspect = self->reads_new_formula || (has_risen && machine->watchers.may_hold_cycle);
     self->reads_new_formula = false;

@@ -43,6 +43,9 @@ typedef struct {
     Vector *fired;
     bool is_settling;    // The writer is set aside, and the stale are being tested.
     bool may_hold_cycle; // A search for one among the formulas has been inconclusive.
+    bool is_lenient;     // See lenient.h.
+    bool is_held;        // Nothing is tested for now, so that many writes count as one.
+    uint32_t settlings;  // How often the stale have run out.
     uint64_t tests;
     Instance *tester; // The instance on whose stack conditions run.
     Watcher *pure;    // The observer for code that obeys a condition's rules but is not watched.

@@ -6,6 +6,7 @@
 #include "node/machine/formula.h"
 #include "node/machine/frames.h"
 #include "node/machine/layers.h"
+#include "node/machine/lenient.h"
 #include "node/machine/report.h"
 #include "node/machine/unwind.h"
 
@@ -221,6 +222,7 @@ void watchers_settle(Machine *machine)
         return;
     }
     watchers->is_settling = watchers->may_hold_cycle = false;
+    watchers->settlings++;
     if (watchers->fired->count)
         start_bodies(machine);
 }
@@ -309,9 +311,18 @@ static void spoil_local_formula(Machine *machine, Watcher *self)
     formula_spoil(machine, self);
 }
 
+void watcher_give_up(Machine *machine)
+{
+    lenient_failed(machine, end_test(machine));
+}
+
 bool watcher_absorb_error(Machine *machine)
 {
     Watcher *self = machine->observer;
+    if (machine->watchers.is_lenient && self->kind == WATCHER_FORMULA) {
+        watcher_give_up(machine);
+        return true;
+    }
     if (self->is_own_turn && unwind_would_catch(self->process, RAISE_ERROR)) {
         watcher_end(machine, end_test(machine));
         recall_maker(machine, self);

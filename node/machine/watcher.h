@@ -24,6 +24,9 @@ struct Watcher {
     bool is_retried;  // A formula that has been put back to wait for others.
     bool is_local;    // A formula that is no top-level name, and lasts only while it can be read.
     bool reads_new_formula;
+    bool closes_cycle; // These three are for lenient.c.
+    uint32_t rises;
+    uint32_t settling_of_rises;
     Closure *condition;
     Closure *body;
     Instance *process; // Its maker.
@@ -59,7 +62,7 @@ void watcher_make_stale(Machine *machine, Watcher *self);
 static inline bool watchers_need_settling(const Machine *machine)
 {
     const Watchers *watchers = &machine->watchers;
-    return !machine->observer &&
+    return !machine->observer && !watchers->is_held &&
            (watchers->stale.count || watchers->is_settling || watchers->fired->count);
 }
 
@@ -72,6 +75,10 @@ void watcher_tested(Machine *machine, Value result);
 // The observer's condition has raised an error that it does not handle. Gives true if that is no
 // failure after all; otherwise the error is for the process that is then the current one.
 bool watcher_absorb_error(Machine *machine);
+
+// In a lenient machine: ends the formula's test in progress, with the machine's message as its
+// error.
+void watcher_give_up(Machine *machine);
 
 // Puts an end to a test that failed the machine, so that a REPL can go on.
 void watcher_recover(Machine *machine);
