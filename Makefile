@@ -70,6 +70,7 @@ TEST_SUPPORT := $(call object_of,$(filter-out $(TEST_MAINS) tests/fuzz/replay.c,
 # $(call embeds,SOURCE,FILES) says that SOURCE takes in FILES with .incbin.
 embeds = $(eval $(call object_of,$(1)): $(wildcard $(2)))
 $(call embeds,node/experiment/report.c,node/experiment/report.css)
+$(call embeds,node/sheets/sheet.c,node/sheets/*.flex)
 $(foreach file,$(wildcard node/library/*.flex),$(call embeds,$(file:.flex=.c),$(file)))
 
 # An example is a folder that holds a model. Its tables and notes go with it.

@@ -16,4 +16,5 @@ enum {
     BACKUP_FORMAT = 1,
     SAVES_FORMAT = 1,
     CONTEXT_FORMAT = 1, // Of a version's record, and of an exported context.
+    SHEET_FORMAT = 1,
 };

@@ -13,6 +13,7 @@ static const struct {
     {"backup", BACKUP_FORMAT},
     {"saves", SAVES_FORMAT},
     {"context", CONTEXT_FORMAT},
+    {"sheet", SHEET_FORMAT},
 };
 
 Status command_version(int argc, char **argv)
