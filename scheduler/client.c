@@ -193,6 +193,9 @@ void client_attach(Client *self, const char *job, uint64_t now_ms)
 
 void client_list(Client *self, uint64_t now_ms)
 {
+    // Only store nodes hear who owns each job, and how far it has got.
+    if (!self->options.cluster->nodes[self->route.node].store)
+        route_prefer(&self->route, self->route.order[0], self->clock.now_ms);
     begin(self, ERRAND(LIST), "", now_ms);
 }
 

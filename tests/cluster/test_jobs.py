@@ -136,3 +136,10 @@ def test_one_crash_costs_nothing(make_cluster, long_job):
     client = cluster.spawn("run", *long_job.arguments)
     crash_busy_worker(cluster)
     assert cluster.finish(client).stdout == long_job.output
+
+
+def test_a_job_s_owner_is_listed_whichever_node_is_asked(make_cluster, models):
+    cluster = make_cluster(size=4)
+    job = cluster.detach(models / "endless.flex", "--via=n2")
+    wait_until(lambda: cluster.jobs("--via=n1")[job]["owner"], "the store nodes hear of the job")
+    assert cluster.jobs("--via=n4")[job]["owner"] == "n2"
