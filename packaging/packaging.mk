@@ -1,4 +1,4 @@
-# Installing, and the Debian package. The top Makefile includes this.
+# Installing, the Debian package, and their tests in containers. The top Makefile includes this.
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
@@ -43,3 +43,7 @@ deb: ## make the Debian package build/flexm_VERSION_ARCH.deb
 	@rm -rf $(BUILD)/deb
 	@$(MAKE) $(ON_ALL_CORES) install PREFIX=/usr DESTDIR=$(BUILD)/deb
 	@packaging/debian/build.sh $(BUILD)/deb $(BUILD)
+
+.PHONY: test-docker
+test-docker: ## run the tests in containers, if there is a Docker engine
+	@tests/docker/run.sh $(TESTS)
