@@ -58,7 +58,8 @@ to room(staff) picture([
   box(0, 0, 5120, 4400, colour: "slategrey", fill: "#f4f7fa"), label(330, 3750, staff.name),
   people(@staff.capacity, 3200, "steelblue"), people(@staff.busy, 2400, "seagreen"),
   line(300, 2800, 4820, 2800, colour: "silver", thickness: 90),
-  label(330, 1650, [@staff.waiting, " waiting"], size: 280), people(@staff.waiting, 1200, "chocolate", 20),
+  label(330, 1650, [@staff.waiting, " waiting"], size: 280),
+  people(@staff.waiting, 1200, "chocolate", 20),
 ])
 plan <- [label(8192, 4950, [@inside, " inside"], align: "centre"),]
 for d in departments, x in [1, 2, 3, 1, 2, 3], y in [1, 1, 1, 0, 0, 0] do

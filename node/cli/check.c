@@ -6,11 +6,17 @@
 #include "node/cli/options.h"
 #include "node/cli/source_file.h"
 #include "node/library/model.h"
+#include "node/machine/show.h"
 
 static void print_parameter(const ModelParameter *parameter)
 {
-    const char *quote = parameter->kind == PARAMETER_TEXT ? "\"" : "";
-    printf("param %s <- %s%s%s", parameter->name, quote, parameter->initial ?: "(computed)", quote);
+    Buffer initial = {0};
+    if (parameter->kind == PARAMETER_TEXT)
+        text_append_quoted(&initial, bytes_of_string(parameter->initial));
+    else
+        buffer_append_string(&initial, parameter->initial ?: "(computed)");
+    printf("param %s <- %s", parameter->name, buffer_string(&initial));
+    buffer_release(&initial);
     if (parameter->allowed)
         printf(" in %s", parameter->allowed);
     putchar('\n');

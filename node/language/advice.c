@@ -41,6 +41,7 @@ typedef struct {
     Token fault;
     Token next;
     bool is_first;           // The fault opens its line.
+    bool follows_comment;    // The line opens with a comment that has ended.
     bool after_join;         // A `#` came before it, and no text since.
     bool in_quote;           // A single quote is open.
     bool in_plain_quote;     // And it has no parameters.
@@ -100,6 +101,7 @@ static Line read_line(Position at)
         line.next = lexer_next(text, line.fault);
     }
     line.is_first = line.fault.start == line.first.start;
+    line.follows_comment = line.fault.line_start == start && lexer_opens_comment(text, start);
     if (line.fault.line_start != start)
         line.fault.kind = TOKEN_LINE_END;
     return line;
@@ -179,6 +181,9 @@ static const char *advice_for_token(const Line *line)
 const char *advice_for(Position at)
 {
     Line line = read_line(at);
+    if (line.follows_comment)
+        return "this is no longer comment, since a further '...' or '…' with a space on each side "
+               "ends one";
     if (line.after_join && line.fault.kind != TOKEN_LINE_END)
         return "if this is a comment, start it with '...', since '#' joins two values";
     if (line.word_advice)

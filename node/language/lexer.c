@@ -138,6 +138,13 @@ static size_t comment_mark(Bytes text, size_t offset)
     return length ? length : match(text, offset, "…");
 }
 
+bool lexer_opens_comment(Bytes text, size_t offset)
+{
+    for (size_t space; (space = lexer_space(text, offset));)
+        offset += space;
+    return comment_mark(text, offset);
+}
+
 static size_t line_end(Bytes text, size_t offset)
 {
     return offset + strcspn(text.data + offset, "\n");

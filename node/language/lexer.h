@@ -85,6 +85,9 @@ Token lexer_first(Bytes text, uint32_t line_start);
 // The length in bytes of the space, tab or the like at `offset`, or 0. A line end is not one.
 size_t lexer_space(Bytes text, size_t offset);
 
+// Whether a comment is the first thing from there on, but for spaces.
+bool lexer_opens_comment(Bytes text, size_t offset);
+
 bool lexer_starts_name(uint32_t character);
 bool lexer_continues_name(uint32_t character);
 

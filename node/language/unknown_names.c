@@ -13,6 +13,7 @@ static const struct {
     {"Show", "Show is only assigned to, as in Show <- x"},
     {"display", "display is only assigned to, as in display <- x"},
     {"Demand", "Demand is only read, as in x <- Demand"},
+    {"Pointer", "Pointer is only read, as in Pointer.x"},
     {"yield", "to wait, write hold t; to give a value from a coroutine, write leave x"},
     {"def", "to define a procedure, write to f(x) [ … ]"},
     {"function", "to define a procedure, write to f(x) [ … ]"},

@@ -40,7 +40,7 @@ static Value show(Machine *machine, const Value *arguments)
     return VALUE_NONE;
 }
 
-static Value demand(Machine *machine, const Value *arguments)
+static Value builtin_demand_text(Machine *machine, const Value *arguments)
 {
     (void)arguments;
     watch_forbid(machine, "read Demand");
@@ -50,9 +50,14 @@ static Value demand(Machine *machine, const Value *arguments)
         return VALUE_NONE;
     if (u8_check((const uint8_t *)buffer_string(line), line->length))
         machine_fail(machine, "the line typed for Demand is not UTF-8 text");
-    const Text *text = text_new(machine, buffer_bytes(line));
-    Value number = text_read_number(machine, text);
-    return value_is_none(number) ? value_of_object(text) : number;
+    return value_of_bytes(machine, buffer_bytes(line));
+}
+
+static Value demand(Machine *machine, const Value *arguments)
+{
+    Value line = builtin_demand_text(machine, arguments);
+    Value number = value_is_none(line) ? line : text_read_number(machine, value_object(line));
+    return value_is_none(number) ? line : number;
 }
 
 static const BuiltinDefinition BUILTINS[] = {
@@ -64,6 +69,10 @@ static const BuiltinDefinition BUILTINS[] = {
      builtin_fail, 0},
     {"assert(c, text: none)", "Raises an error, with `text` as its message, unless `c` is true.",
      builtin_assert, 0},
+    {"demand_text()",
+     "The next line typed, as `Demand` gives it, but always as a text: `007` stays `\"007\"`. It "
+     "is `none` at the end.",
+     builtin_demand_text, 0},
     {"_show(value)", NULL, show, 0},
     {"_demand()", NULL, demand, 0},
 };

@@ -141,12 +141,31 @@ static Value builtin_leave(Machine *machine, const Value *arguments)
 
 // ---- Items
 
+// Counts from 0. The text remembers its last lookup, so a parse that asks often stays linear.
+static size_t character_at(Text *text, size_t offset)
+{
+    size_t character = text->characters == text->bytes.length ? offset : text->cursor_character;
+    while (text_offset(text, character) < offset)
+        character++;
+    while (text_offset(text, character) > offset)
+        character--;
+    return character;
+}
+
+static Value match_here(Machine *machine, Value *progress)
+{
+    size_t character = character_at(value_object(progress[PROGRESS_TEXT]), offset_of(progress));
+    return succeed(machine, progress, offset_of(progress), value_of_number((double)character + 1));
+}
+
 static Value builtin_scan(Machine *machine, const Value *arguments)
 {
     Value *progress = progress_of(machine, arguments);
     const Vector *active = value_object(progress[PROGRESS_ACTIVE]);
     Value index = active->items[active->count - 2];
     const Scanner *scanner = &scanners[(size_t)index.number];
+    if (!scanner->measure)
+        return match_here(machine, progress);
     Bytes text = text_of(progress);
     size_t start =
         scanner->skips_space ? scan_space(text, offset_of(progress)) : offset_of(progress);
@@ -164,6 +183,29 @@ static Value builtin_literal(Machine *machine, const Value *arguments)
     if (!scan_literal(text_of(progress), &start, literal))
         return miss(machine, progress, start, arguments[1]);
     return succeed(machine, progress, start + literal.length, arguments[1]);
+}
+
+static Value builtin_check_characters(Machine *machine, const Value *arguments)
+{
+    argument_text(machine, arguments, 0);
+    return VALUE_NONE;
+}
+
+static Value builtin_character(Machine *machine, const Value *arguments)
+{
+    Value *progress = progress_of(machine, arguments);
+    Text *characters = argument_text(machine, arguments, 1);
+    bool wants_one = value_same(arguments[2], VALUE_TRUE);
+    size_t start = offset_of(progress);
+    Bytes rest = bytes_from(text_of(progress), start);
+    Bytes next = {rest.data, scan_character(rest)};
+    bool is_one = memmem(characters->bytes.data, characters->bytes.length, next.data, next.length);
+    machine_spend(machine, characters->bytes.length);
+    if (next.length && is_one == wants_one)
+        return succeed(machine, progress, start + next.length, value_of_bytes(machine, next));
+    for (size_t i = 0; wants_one && i < characters->characters && i <= EXPECTATION_LIMIT; i++)
+        miss(machine, progress, start, value_of_object(text_slice(machine, characters, i, 1)));
+    return miss(machine, progress, start, VALUE_NONE);
 }
 
 static Value builtin_give(Machine *machine, const Value *arguments)
@@ -309,7 +351,15 @@ static const BuiltinDefinition BUILTINS[] = {
      builtin_rule_called, 0},
     {"digit(text)", "digit\nA grammar rule that matches one of `0` to `9`, and gives it as a text.",
      builtin_rule_called, 0},
+    {"here(text)",
+     "here\nA grammar rule that matches nothing, and gives the index in the text of the next "
+     "character, for a message that names its place.",
+     builtin_rule_called, 0},
 
+    {"_one_of(characters)", "Checks its argument.", builtin_check_characters, 0},
+    {"_none_of(characters)", "Likewise.", builtin_check_characters, 0},
+    {"_rule_character(progress, characters, is_among)", "Matches one character.", builtin_character,
+     0},
     {"_parse(rule, text, scan)", "Starts a parse.", builtin_parse, 0},
     {"_rule(procedure)", "Makes a rule.", builtin_rule, 0},
     {"_rule_enter(progress, rule, name)", "Begins to apply a rule.", builtin_enter, 0},

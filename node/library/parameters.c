@@ -57,6 +57,16 @@ static Value literal_record(Machine *machine, const Node *node)
     return value_of_object(record);
 }
 
+// A text stays on one line, so a long one is written as several joined.
+static Value literal_join(Machine *machine, const Node *node)
+{
+    if (node->operation != OPERATOR_JOIN)
+        return VALUE_ABSENT;
+    Text *left = value_as(literal_value(machine, node->left), OBJECT_TEXT);
+    Text *right = left ? value_as(literal_value(machine, node->right), OBJECT_TEXT) : NULL;
+    return right ? value_of_object(text_join(machine, left, right)) : VALUE_ABSENT;
+}
+
 Value literal_value(Machine *machine, const Node *node)
 {
     switch (node->kind) {
@@ -75,6 +85,8 @@ Value literal_value(Machine *machine, const Node *node)
         Value operand = literal_value(machine, node->value);
         return value_is_number(operand) ? value_of_number(-operand.number) : VALUE_ABSENT;
     }
+    case NODE_BINARY:
+        return literal_join(machine, node);
     case NODE_VECTOR:
     case NODE_RANGE:
         return literal_vector(machine, node);

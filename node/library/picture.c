@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "node/library/picture_hits.h"
 #include "node/library/picture_screen.h"
 #include "node/library/picture_svg.h"
 #include "node/library/picture_walk.h"
@@ -124,6 +125,17 @@ void picture_point(Simulation *simulation, PointerState state)
         work_for_host(simulation->machine, point, &state);
 }
 
+static Value builtin_hits(Machine *machine, const Value *arguments)
+{
+    Point point = {argument_number(machine, arguments, 1), argument_number(machine, arguments, 2)};
+    double reach = argument_number_or(machine, arguments, 3, 0);
+    if (!value_is_picture(arguments[0]) && !value_is(arguments[0], OBJECT_VECTOR))
+        argument_refuse(machine, arguments, 0, "a picture");
+    if (reach < 0)
+        argument_refuse(machine, arguments, 3, "0 or more");
+    return value_of_truth(picture_is_hit(machine, arguments[0], point, reach));
+}
+
 static const BuiltinDefinition BUILTINS[] = {
     {"line(x1, y1, x2, y2, colour:, thickness:)",
      "A picture of a straight line, for `Show <- p`. The screen is 16,384 points square, with 0, 0 "
@@ -159,6 +171,11 @@ static const BuiltinDefinition BUILTINS[] = {
      "What lies in a window of a picture, clipped and stretched onto a viewport. Each is "
      "`[x, y, width, height]`. With no viewport, the window fills the display.",
      shape_make, 0},
+    {"hits(p, x, y, reach: 0)",
+     "Whether a point is inside any outline or label of the picture `p`, or within `reach` of one. "
+     "The device `Pointer` has an `x`, a `y` and a truth `down`: "
+     "`when Pointer.down and hits(button, Pointer.x, Pointer.y) do …`.",
+     builtin_hits, 0},
     {"_pointer()", NULL, pointer, 0},
 };
 

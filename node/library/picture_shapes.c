@@ -130,12 +130,19 @@ Value shape_resolve(Machine *machine, Value value)
     return value;
 }
 
+const Vector *shape_vector(Machine *machine, Value value)
+{
+    Vector *vector = value_as(value, OBJECT_VECTOR);
+    if (vector)
+        watch_read(machine, vector);
+    return vector;
+}
+
 static bool read_numbers(Machine *machine, Value value, double *numbers, size_t count)
 {
-    Vector *vector = value_as(shape_resolve(machine, value), OBJECT_VECTOR);
+    const Vector *vector = shape_vector(machine, shape_resolve(machine, value));
     if (!vector || vector->count != count)
         return false;
-    watch_read(machine, vector);
     for (size_t i = 0; i < count; i++) {
         numbers[i] = shape_resolve(machine, vector->items[i]).number;
         if (!isfinite(numbers[i]))
@@ -235,6 +242,7 @@ Shape shape_read(Machine *machine, Value picture)
     if (!maker)
         machine_fail(machine, "a picture's parts must be pictures, and %s is not",
                      value_describe(machine, picture).text);
+    watch_read(machine, value_object(picture));
     Shape shape = {.kind = kind_made_by(maker), .style.thickness = NAN};
     for (size_t i = 0; i < maker->parameter_count; i++) {
         const Attribute *attribute = attribute_named(maker->parameters[i]);
@@ -254,7 +262,7 @@ Shape shape_read(Machine *machine, Value picture)
 // Finds a slip in the contents where it is made, without going into them any deeper.
 static void check_contents(Machine *machine, const Shape *shape)
 {
-    Vector *contents = value_as(shape->contents, OBJECT_VECTOR);
+    const Vector *contents = shape_vector(machine, shape->contents);
     if (!contents || shape->kind == SHAPE_LABEL)
         return;
     machine_spend(machine, contents->count);

@@ -67,6 +67,9 @@ typedef struct {
 // Follows any references.
 Value shape_resolve(Machine *machine, Value value);
 
+// NULL if it is no vector. A condition that is running comes to depend on it.
+const Vector *shape_vector(Machine *machine, Value value);
+
 // True also of a vector that opens with a picture.
 bool value_is_picture(Value value);
 

@@ -53,7 +53,7 @@ static Axes axes_within(const Axes *outer, Axes inner)
     return (Axes){locate(outer, inner.origin), along(outer, inner.across), along(outer, inner.up)};
 }
 
-static Point direction(double degrees)
+Point picture_direction(double degrees)
 {
     double radians = fmod(degrees, 360) * RADIANS_PER_DEGREE;
     return (Point){elementary_cos(radians), elementary_sin(radians)};
@@ -132,10 +132,10 @@ static void stroke_arc(Walk *self, const Axes *outer, const Shape *arc)
     double sweep = fmax(-360, fmin(arc->sweep, 360));
     int count = (int)fmax(ceil(fabs(sweep) / 90), 1);
     double handle = 4.0 / 3 * elementary_tan(sweep / count / 4 * RADIANS_PER_DEGREE);
-    Point from = direction(arc->start);
+    Point from = picture_direction(arc->start);
     stroke_to(self, &axes, STROKE_MOVE, from);
     for (int i = 1; i <= count; i++) {
-        Point to = direction(fmod(arc->start, 360) + sweep * i / count);
+        Point to = picture_direction(fmod(arc->start, 360) + sweep * i / count);
         Point points[] = {{from.x - handle * from.y, from.y + handle * from.x},
                           {to.x + handle * to.y, to.y - handle * to.x},
                           to};
@@ -165,7 +165,7 @@ static void walk_outline(Walk *self, const Shape *shape, const Surround *surroun
     } else if (shape->kind == SHAPE_ARC) {
         stroke_arc(self, axes, shape);
     } else {
-        stroke_path(self, axes, value_object(shape->contents));
+        stroke_path(self, axes, shape_vector(self->machine, shape->contents));
     }
     if (self->plotter->paint)
         self->plotter->paint(self->plotter->context, &surround->style);
@@ -189,7 +189,7 @@ static Bytes text_of_label(Walk *self, Value contents)
 {
     Buffer *text = &self->machine->scratch;
     buffer_truncate(text, 0);
-    const Vector *words = value_as(contents, OBJECT_VECTOR);
+    const Vector *words = shape_vector(self->machine, contents);
     for (size_t i = 0; i < (words ? words->count : 1); i++)
         append_word(self, words ? words->items[i] : contents, text);
     return buffer_bytes(text);
@@ -229,7 +229,7 @@ static void walk_within(Walk *self, const Shape *shape, const Surround *outer, A
 
 static void walk_place(Walk *self, const Shape *place, const Surround *surround)
 {
-    Point unit = direction(place->turn);
+    Point unit = picture_direction(place->turn);
     Point across = {unit.x * place->scale, unit.y * place->scale};
     walk_within(self, place, surround, (Axes){place->at, across, {-across.y, across.x}});
 }
@@ -300,7 +300,7 @@ static void walk_part(Walk *self, Value part, const Surround *outer)
     if (value_is_none(part))
         return;
     enter(self, part);
-    const Vector *parts = value_as(part, OBJECT_VECTOR);
+    const Vector *parts = shape_vector(self->machine, part);
     for (size_t i = 0; parts && i < parts->count; i++)
         walk_part(self, parts->items[i], outer);
     if (!parts)

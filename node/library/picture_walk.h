@@ -38,5 +38,8 @@ typedef struct {
 
 Display picture_display(Machine *machine, Value picture);
 
+// A step of 1 at that angle.
+Point picture_direction(double degrees);
+
 // Fails the machine if the picture is unsound or too large, whatever the plotter.
 void picture_walk(Machine *machine, Value picture, const Plotter *plotter);

@@ -126,7 +126,7 @@ static size_t measure_quoted(Bytes rest)
     return 0;
 }
 
-static size_t measure_character(Bytes rest)
+size_t scan_character(Bytes rest)
 {
     return character_if(rest, 0, is_any);
 }
@@ -160,9 +160,10 @@ const Scanner scanners[] = {
     {"number", "a number", true, measure_number, number_value},
     {"word", "a word", true, measure_word, value_of_bytes},
     {"quoted", "a text in double quotes", true, measure_quoted, quoted_value},
-    {"char", "a character", false, measure_character, value_of_bytes},
+    {"char", "a character", false, scan_character, value_of_bytes},
     {"letter", "a letter", false, measure_letter, value_of_bytes},
     {"digit", "a digit", false, measure_digit, value_of_bytes},
+    {"here", "anything", false, NULL, NULL},
 };
 
 int scanner_find(Bytes name)

@@ -8,7 +8,8 @@ typedef struct {
     const char *name;
     const char *description; // Completes "expected ...".
     bool skips_space;
-    // The length of the match that opens `rest`, or 0 if there is none.
+    // The length of the match that opens `rest`, or 0 if there is none. `here` has neither
+    // function.
     size_t (*measure)(Bytes rest);
     Value (*value)(Machine *machine, Bytes match);
 } Scanner;
@@ -24,6 +25,9 @@ static inline Bytes bytes_from(Bytes bytes, size_t offset)
 }
 
 size_t scan_space(Bytes text, size_t offset);
+
+// The length of the character that opens `rest`, or 0 at the end.
+size_t scan_character(Bytes rest);
 
 // The length of the short word, or else the character, that opens `rest`. For messages.
 size_t scan_sample(Bytes rest);

@@ -80,7 +80,7 @@ static Bytes name_of(Object *object)
     }
 }
 
-static void append_quoted(Buffer *out, Bytes text)
+void text_append_quoted(Buffer *out, Bytes text)
 {
     buffer_append_byte(out, '"');
     for (size_t i = 0; i < text.length; i++) {
@@ -168,7 +168,7 @@ static void begin_value(Showing *self, Value value, bool quotes_text)
     value = follow_references(self, value);
     Object *object = value_is_object(value) ? value_object(value) : NULL;
     if (value_is(value, OBJECT_TEXT) && quotes_text)
-        append_quoted(self->out, bytes_if_text(value));
+        text_append_quoted(self->out, bytes_if_text(value));
     else if (value_is(value, OBJECT_TEXT))
         buffer_append(self->out, bytes_if_text(value).data, bytes_if_text(value).length);
     else if (value_is(value, OBJECT_VECTOR))

@@ -12,6 +12,9 @@ Bytes value_show(Machine *machine, Value value);
 // Likewise, but a text is in quotes, as it would be inside a vector.
 Bytes value_show_quoted(Machine *machine, Value value);
 
+// A text as a program would write it.
+void text_append_quoted(Buffer *out, Bytes text);
+
 // The shown form as a text; a text gives itself.
 Text *value_text(Machine *machine, Value value);
 

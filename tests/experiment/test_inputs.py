@@ -78,3 +78,9 @@ def test_every_command_has_help_with_an_example(desk):
     for command in commands:
         assert f"  flexm {command}" in desk.flexm(command, "--help").stdout.split("Example")[1]
     assert "did you mean 'run'?" in desk.flexm("rnu", status=2).stderr
+
+
+def test_a_long_default_is_written_as_joined_texts_and_listed_as_one(desk):
+    desk.write("long.flex", 'param note <- "a ""b""\\n" #\n  "c"\nShow <- note')
+    assert desk.flexm("check", "long.flex").stdout.endswith('param note <- "a ""b""\\nc"\n')
+    assert desk.run("long.flex", "--set", "note=007").stdout == "007\n"

@@ -16,6 +16,8 @@ FROM_OTHER_LANGUAGES = [
     ("x <- 0.1 # 10§% of them", "start it with '...'"),
     ("stop() §# done", "a comment starts with '...'"),
     ("x <- 1 §// minutes", "a comment starts with '...'"),
+    ("... wait ... §then see", "no longer comment"),
+    ("  ... 1, 2, … §and so on", "no longer comment"),
     ("§/* note */", "a comment starts with '...'"),
     ("def §patient(env):\n    pass", "with 'to'"),
     ("f <- function(x) §{ x }", "with 'to'"),
