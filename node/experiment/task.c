@@ -346,7 +346,7 @@ TaskState task_run(Task *self, uint64_t budget, Buffer *piece)
         budget -= steps;
         drop_sent_bytes(self);
         advance(self, steps);
-        if (self->state == SIMULATION_NEEDS_TABLE)
+        if (self->state == SIMULATION_NEEDS_HOST)
             return TASK_NEEDS_INPUT;
     }
 }

@@ -29,7 +29,9 @@ typedef enum {
     SLOT_PICKS,
     SLOT_TABLES,
     SLOT_NAMES,
-    SLOT_SCREEN
+    SLOT_SCREEN,
+    SLOT_FORKS,
+    SLOT_SAVES,
 } LibrarySlot;
 
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".

@@ -157,6 +157,16 @@ bool model_check_setting(Model *self, Setting setting, Error *error)
     return refuse_unknown_parameter(self, setting.name, error);
 }
 
+bool model_may_load(const Model *self)
+{
+    return self->mentions_load || !self->main;
+}
+
+bool model_may_save(const Model *self)
+{
+    return self->mentions_save || !self->main;
+}
+
 size_t model_layer_count(const Model *self)
 {
     return self->layer_count;

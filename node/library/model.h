@@ -45,6 +45,10 @@ typedef struct {
 // Refuses an unknown name, a value of the wrong kind or one out of bounds, with STATUS_USAGE.
 bool model_check_setting(Model *self, Setting setting, Error *error);
 
+// False only where the program's text rules it out.
+bool model_may_load(const Model *self);
+bool model_may_save(const Model *self);
+
 size_t model_layer_count(const Model *self);
 const char *model_layer(const Model *self, size_t index);
 

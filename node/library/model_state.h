@@ -56,6 +56,9 @@ struct Model {
     size_t mention_capacity;
     Record *mentioned; // From a name to the set of its kinds.
     unsigned computed_kinds;
+
+    bool mentions_load;
+    bool mentions_save;
 };
 
 // Fills `model->library` with every built-in.

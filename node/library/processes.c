@@ -4,6 +4,7 @@
 #include "common/embed.h"
 #include "common/memory.h"
 #include "node/library/builtins.h"
+#include "node/library/fork_state.h"
 #include "node/machine/call.h"
 #include "node/machine/joining.h"
 #include "node/machine/watcher.h"
@@ -32,7 +33,9 @@ static Value join(Machine *machine, const Value *arguments)
 {
     if (value_same(arguments[0], value_of_object(machine->current)))
         machine_fail(machine, "a process cannot join itself: it would wait for ever");
-    Vector *instances = instances_of(machine, arguments, "a process or a vector of processes");
+    if (futures_are_among(arguments[0]))
+        return futures_join(machine, arguments[0]);
+    Vector *instances = instances_of(machine, arguments, "a process, a future or a vector of them");
     return joining_wait(machine, instances,
                         value_is(arguments[0], OBJECT_VECTOR) ? JOIN_ALL : JOIN_ONE);
 }
@@ -133,7 +136,8 @@ static const BuiltinDefinition BUILTINS[] = {
      BUILTIN_ACTS},
     {"join(p)",
      "Waits for the process `p` to end and gives its value, which is `none` if it was cut short. "
-     "For a vector of processes it gives a vector.",
+     "For a future from `fork` it gives the result, in no simulated time. For a vector of either "
+     "it gives a vector.",
      join, BUILTIN_ACTS},
     {"race(ps)", "Waits for the first of the processes `ps` to end, and gives that process.", race,
      BUILTIN_ACTS},

@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "node/library/builtins.h"
+#include "node/library/fork_state.h"
 #include "node/library/simulation_state.h"
 #include "node/machine/measures.h"
 
@@ -37,8 +38,8 @@ static bool is_switched_on(const char *variable)
     return value && strcmp(value, "1") == 0;
 }
 
-// Runs `work` on behalf of the host, which cannot be failed: running out of memory fails the run.
-static void attempt(Machine *machine, void (*work)(Machine *machine, void *context), void *context)
+void simulation_attempt(Machine *machine, void (*work)(Machine *machine, void *context),
+                        void *context)
 {
     if (machine_protect(machine, work, context) || machine->state == MACHINE_FAILED)
         return;
@@ -61,7 +62,7 @@ Simulation *simulation_new(Model *model, const SimulationOptions *options)
     machine->is_plain = is_switched_on("FLEXM_PLAIN_INTERPRETER");
     machine->heap.stress = is_switched_on("FLEXM_STRESS_COLLECTOR");
     heap_set_threshold(&machine->heap);
-    attempt(machine, start, model);
+    simulation_attempt(machine, start, model);
     return self;
 }
 
@@ -69,6 +70,7 @@ void simulation_destroy(Simulation *self)
 {
     if (!self)
         return;
+    forks_release(self);
     machine_destroy(self->machine);
     arena_release(&self->arena);
     for (size_t i = 0; i < self->options.setting_count; i++) {
@@ -82,8 +84,13 @@ void simulation_destroy(Simulation *self)
 
 SimulationState simulation_run(Simulation *self, uint64_t budget)
 {
+    return forks_run(self, budget);
+}
+
+SimulationState simulation_run_alone(Simulation *self, uint64_t budget)
+{
     static const SimulationState STATES[] = {
-        [MACHINE_RUNNING] = SIMULATION_PAUSED, [MACHINE_NEEDS_HOST] = SIMULATION_NEEDS_TABLE,
+        [MACHINE_RUNNING] = SIMULATION_PAUSED, [MACHINE_NEEDS_HOST] = SIMULATION_NEEDS_HOST,
         [MACHINE_DONE] = SIMULATION_DONE,      [MACHINE_LEFT] = SIMULATION_LEFT,
         [MACHINE_FAILED] = SIMULATION_FAILED,
     };
@@ -144,6 +151,7 @@ void simulation_names(Simulation *self, void (*visit)(void *context, Bytes name)
 
 void simulation_abort(Simulation *self, const char *message)
 {
+    forks_abandon(self);
     machine_abort(self->machine, message);
 }
 
@@ -164,7 +172,7 @@ SimulationClock simulation_clock(const Simulation *self)
 
 size_t simulation_memory_bytes(const Simulation *self)
 {
-    return self->machine->heap.bytes;
+    return self->machine->heap.bytes + forks_memory_bytes(self);
 }
 
 void simulation_parameter(Simulation *self, size_t index, Buffer *shown)

@@ -14,6 +14,21 @@ typedef enum { TABLE_READY, TABLE_FAILED, TABLE_PENDING } TableAnswer;
 // After TABLE_PENDING the run pauses, and asks again when it is next run.
 typedef TableAnswer TableFinder(void *context, const char *name, const Table **table, Error *error);
 
+typedef enum { FORK_IS_HERE, FORK_IS_AWAY, FORK_IS_BACK } ForkPlace;
+
+// What a simulation and all the machines that it makes may ask of the world. Either may be NULL.
+typedef struct {
+    void *context;
+
+    // Finds a saved value as the store had it when the job began. The image is empty if there is
+    // none, and lasts until the next call. TABLE_PENDING is as for a table.
+    TableAnswer (*find_saved)(void *context, Bytes name, Bytes *image, Error *error);
+
+    // Asks after a fork that may have been lent (see forks.h). If it is back, its outcome fills the
+    // empty buffer. If it is away, the run pauses and asks again when it is next run.
+    ForkPlace (*find_outcome)(void *context, uint64_t name, Buffer *outcome);
+} Beyond;
+
 typedef struct {
     uint64_t seed;
     uint64_t replication; // From 1.
@@ -23,11 +38,12 @@ typedef struct {
     size_t memory_limit_bytes; // 0 for the default, 4 GiB.
     Host host;
     TableFinder *find_table; // Gets the host's context.
+    Beyond beyond;
 } SimulationOptions;
 
 typedef enum {
-    SIMULATION_PAUSED,      // The budget is spent.
-    SIMULATION_NEEDS_TABLE, // `find_table` answered TABLE_PENDING.
+    SIMULATION_PAUSED,     // The budget is spent.
+    SIMULATION_NEEDS_HOST, // Something that it asked for is pending, or away.
     SIMULATION_DONE,
     SIMULATION_LEFT, // An interactive one's main process has said `leave`.
     SIMULATION_FAILED,

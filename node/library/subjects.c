@@ -20,6 +20,8 @@
     X(chance_data) \
     X(parameters) \
     X(eval) \
+    X(futures) \
+    X(saves) \
     /* The list ends here. */
 // clang-format on
 

@@ -121,8 +121,12 @@ static void note_table(Model *model, const Node *name)
 void survey_builtin(void *context, Bytes name, const Node *call)
 {
     Model *model = context;
-    if (bytes_are(name, "eval"))
+    bool is_eval = bytes_are(name, "eval");
+    if (is_eval)
         model->computed_kinds = ~0U;
+    // A procedure that has been loaded may save.
+    model->mentions_load |= is_eval || bytes_are(name, "load");
+    model->mentions_save |= model->mentions_load || bytes_are(name, "save");
     if (bytes_are(name, "table"))
         note_table(model, name_argument(model, name, call));
     for (size_t i = 0; i < COUNT_OF(MAKERS); i++) {
