@@ -23,7 +23,7 @@ typedef struct {
     bool is_seeking;         // The share may not run until the store has been searched.
     uint64_t known_sequence; // The owner has the task's pieces before this one.
     uint64_t retry_ms;
-    Buffer found; // To resume from, in the share's first turn.
+    Buffer found; // To resume from, until a worker has made a machine of it.
 
     Milestone latest; // Found or made.
     uint64_t latest_ms;

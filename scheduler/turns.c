@@ -283,6 +283,8 @@ static void pause_share(Scheduler *self, Share *share, const TurnOutcome *outcom
     note_loans(self, share, outcome);
     share->progress = outcome->progress > 0 ? MIN(outcome->progress, 1) : 0;
     share->memory_bytes = outcome->memory_bytes;
+    if (share->memory_bytes > 0)
+        buffer_release(&share->checkpoints.found);
     if (share->elapsed_us >= SHARE_OVERRUN_US || share->bytes_made >= 2 * TURN_BYTES_LIMIT ||
         share->broods.count > 0) {
         size_next_share(share);
@@ -301,7 +303,6 @@ static Share *end_turn(Scheduler *self, unsigned worker)
     Share *share = self->workers->all[worker].share;
     self->workers->all[worker].share = NULL;
     buffer_release(&self->workers->all[worker].returns);
-    buffer_release(&share->checkpoints.found);
     share->is_running = false;
     share->input = NULL;
     if (!share->is_dropped)

@@ -25,7 +25,7 @@ enum {
     CHECK_INTERVAL_MS = 1000,
     STALLED_CHECK_LIMIT = 8,
     TURN_PROCESSOR_LIMIT_S = 600,
-    REPORT_LIMIT_BYTES = 4 * 1024 * 1024,
+    REPORT_LIMIT_BYTES = CHECKPOINT_BYTES_LIMIT + PARCEL_BYTES_LIMIT + 4 * 1024 * 1024,
     READ_BYTES = 64 * 1024,
 };
 
@@ -201,24 +201,10 @@ static bool add_plan(Worker *worker, uint64_t plan)
 void crew_start_turn(Crew *self, unsigned index, const Turn *turn)
 {
     Worker *worker = &self->workers[index];
-    const Input input = turn->input ? *turn->input : (Input){.name = ""};
-    const WorkerOrder order = {
-        .kind = ORDER_TURN,
-        .slice_ms = turn->slice_ms,
-        .share = turn->share,
-        .plan = turn->plan,
-        .task = turn->task,
-        .task_end = turn->task_end,
-        .description_bytes = add_plan(worker, turn->plan) ? turn->description.length : 0,
-        .input_name_bytes = strlen(input.name),
-        .input_bytes = input.contents.length,
-        .has_input = turn->input != NULL,
-        .is_input_refused = input.refused,
-    };
-    buffer_append(&worker->outgoing, &order, sizeof order);
-    buffer_append(&worker->outgoing, turn->description.data, order.description_bytes);
-    buffer_append(&worker->outgoing, input.name, order.input_name_bytes);
-    buffer_append(&worker->outgoing, input.contents.data, order.input_bytes);
+    WorkerOrder order = {.kind = ORDER_TURN, .turn = *turn};
+    if (!add_plan(worker, turn->plan))
+        order.turn.description.length = 0;
+    worker_order_write(&worker->outgoing, order);
     worker->is_in_turn = true;
     worker->first_task = turn->task;
     worker->vigil = (Vigil){0};
@@ -232,14 +218,14 @@ void crew_start_turn(Crew *self, unsigned index, const Turn *turn)
 
 static void give_order(Worker *worker, WorkerOrder order)
 {
-    buffer_append(&worker->outgoing, &order, sizeof order);
+    worker_order_write(&worker->outgoing, order);
     flush(worker);
 }
 
 void crew_drop_share(Crew *self, unsigned index, uint64_t share)
 {
     if (self->workers[index].plan_count > 0)
-        give_order(&self->workers[index], (WorkerOrder){.kind = ORDER_DROP_SHARE, .share = share});
+        give_order(&self->workers[index], (WorkerOrder){.kind = ORDER_DROP_SHARE, .turn.share = share});
 }
 
 void crew_drop_plan(Crew *self, uint64_t plan)
@@ -250,7 +236,7 @@ void crew_drop_plan(Crew *self, uint64_t plan)
         if (index == worker->plan_count)
             continue;
         worker->plans[index] = worker->plans[--worker->plan_count];
-        give_order(worker, (WorkerOrder){.kind = ORDER_DROP_PLAN, .plan = plan});
+        give_order(worker, (WorkerOrder){.kind = ORDER_DROP_PLAN, .turn.plan = plan});
     }
 }
 
@@ -279,25 +265,13 @@ static bool read_more(Worker *worker)
     return worker->is_in_turn && worker->incoming.length <= REPORT_LIMIT_BYTES;
 }
 
-static bool parse_report(const Buffer *incoming, TurnOutcome *outcome)
+static bool parse_report(const Buffer *incoming, WorkerReport *report)
 {
-    WorkerReport report;
-    if (incoming->length < sizeof report)
+    if (incoming->length < sizeof *report)
         return false;
-    memcpy(&report, incoming->data, sizeof report);
-    size_t rest_bytes = incoming->length - sizeof report;
-    if (report.pieces_bytes > rest_bytes ||
-        report.input_name_bytes != rest_bytes - report.pieces_bytes)
-        return false;
-    const char *pieces = incoming->data + sizeof report;
-    *outcome = (TurnOutcome){
-        .pieces = {pieces, report.pieces_bytes},
-        .elapsed_us = report.elapsed_us,
-        .needs_input = report.input_name_bytes ? pieces + report.pieces_bytes : NULL,
-        .progress = report.progress,
-        .memory_bytes = report.memory_bytes,
-    };
-    return true;
+    memcpy(report, incoming->data, sizeof *report);
+    Bytes tail = {incoming->data + sizeof *report, incoming->length - sizeof *report};
+    return tail.length == report->tail_bytes && worker_report_attach(report, tail);
 }
 
 static void note_crash(Crew *self, unsigned index, Scheduler *scheduler)
@@ -317,13 +291,13 @@ static void converse(Crew *self, unsigned index, Scheduler *scheduler)
 {
     Worker *worker = &self->workers[index];
     flush(worker);
-    TurnOutcome outcome;
+    WorkerReport report;
     if (!read_more(worker)) {
         note_crash(self, index, scheduler);
-    } else if (parse_report(&worker->incoming, &outcome)) {
+    } else if (parse_report(&worker->incoming, &report)) {
         worker->is_in_turn = false;
-        scheduler_turn_ended(scheduler, index, &outcome, clock_now_ms());
-        buffer_truncate(&worker->incoming, 0);
+        scheduler_turn_ended(scheduler, index, &report.outcome, clock_now_ms());
+        buffer_release(&worker->incoming);
     }
 }
 

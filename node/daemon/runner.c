@@ -2,30 +2,16 @@
 
 #include <stdlib.h>
 
-#include "common/arena.h"
 #include "common/clock.h"
 #include "common/memory.h"
+#include "node/daemon/plans.h"
+#include "scheduler/returns.h"
 
 enum {
     STEPS_BETWEEN_CHECKS = 20000,
     // The scheduler learns a machine's size only when a turn ends, so fast growth ends one.
     TURN_GROWTH_LIMIT_BYTES = 32 * 1024 * 1024,
 };
-
-typedef struct KnownInput {
-    struct KnownInput *next;
-    Input input;
-} KnownInput;
-
-typedef struct KeptPlan {
-    struct KeptPlan *next;
-    Runner *runner;
-    uint64_t id;
-    Plan *plan; // NULL if it could not be opened.
-    const char *failure;
-    KnownInput *inputs;
-    Arena arena;
-} KeptPlan;
 
 typedef struct KeptTask {
     struct KeptTask *next;
@@ -36,83 +22,29 @@ typedef struct KeptTask {
 
 struct Runner {
     RunnerGauge *gauge;
-    InputFinder *find_input;
-    void *context;
-    KeptPlan *plans;
+    Plans plans;
     KeptTask *tasks;
-    Buffer piece;
+    Buffer piece; // Or a loan's description.
     Buffer pieces;
-    Buffer needed_input;
+    Buffer checkpoint;
 };
 
 Runner *runner_new(RunnerGauge *gauge, InputFinder *find_input, void *context)
 {
     Runner *self = memory_new(1, sizeof *self);
-    *self = (Runner){.gauge = gauge, .find_input = find_input, .context = context};
+    *self = (Runner){.gauge = gauge, .plans = {.find_input = find_input, .context = context}};
     return self;
 }
 
 void runner_destroy(Runner *self)
 {
-    while (self->plans)
-        runner_drop_plan(self, self->plans->id);
+    while (self->tasks)
+        runner_drop_share(self, self->tasks->share);
+    plans_release(&self->plans);
     buffer_release(&self->piece);
     buffer_release(&self->pieces);
-    buffer_release(&self->needed_input);
+    buffer_release(&self->checkpoint);
     free(self);
-}
-
-static const Input *find_known_input(const KeptPlan *plan, const char *name)
-{
-    for (const KnownInput *known = plan->inputs; known; known = known->next) {
-        if (strcmp(known->input.name, name) == 0)
-            return &known->input;
-    }
-    return NULL;
-}
-
-static void learn_input(KeptPlan *plan, const Input *input)
-{
-    if (find_known_input(plan, input->name))
-        return;
-    KnownInput *known = arena_allocate(&plan->arena, sizeof *known);
-    known->input = (Input){.name = arena_copy(&plan->arena, bytes_of_string(input->name)).data,
-                           .refused = input->refused,
-                           .contents = arena_copy(&plan->arena, input->contents)};
-    known->next = plan->inputs;
-    plan->inputs = known;
-}
-
-static InputAnswer find_input(void *context, const char *name, Buffer *contents)
-{
-    KeptPlan *plan = context;
-    Runner *self = plan->runner;
-    if (self->find_input)
-        return self->find_input(self->context, name, contents);
-    const Input *input = find_known_input(plan, name);
-    if (input) {
-        buffer_append(contents, input->contents.data, input->contents.length);
-        return input->refused ? INPUT_REFUSED : INPUT_READY;
-    }
-    buffer_truncate(&self->needed_input, 0);
-    buffer_append_string(&self->needed_input, name);
-    return INPUT_PENDING;
-}
-
-static KeptPlan *plan_for(Runner *self, const Turn *turn)
-{
-    for (KeptPlan *kept = self->plans; kept; kept = kept->next) {
-        if (kept->id == turn->plan)
-            return kept;
-    }
-    KeptPlan *kept = memory_new(1, sizeof *kept);
-    *kept = (KeptPlan){.next = self->plans, .runner = self, .id = turn->plan};
-    self->plans = kept;
-    Error error;
-    kept->plan = plan_open(arena_copy(&kept->arena, turn->description), find_input, kept, &error);
-    if (!kept->plan)
-        kept->failure = arena_copy(&kept->arena, bytes_of_string(error.message)).data;
-    return kept;
 }
 
 static Task *unlink_task(Runner *self, KeptTask **link)
@@ -160,56 +92,109 @@ static TaskState step(Runner *self, Task *task)
     return state;
 }
 
-static void run_tasks(Runner *self, Plan *plan, const Turn *turn, uint64_t deadline_ns,
-                      TurnOutcome *outcome)
+static void hand_back(Task *task, Bytes returns)
+{
+    for (Return back; returns_take(&returns, &back);) {
+        LoanPlace place = {back.loan, back.task};
+        task_recall(task, place, back.recalled_end);
+        PieceKind kind;
+        for (Bytes piece; pieces_take(&back.pieces, &kind, &piece) && kind != PIECE_FAILED;) {
+            task_take_back(task, place, piece, kind == PIECE_LAST);
+            place.index += kind == PIECE_LAST;
+        }
+    }
+}
+
+// The task that the turn goes on with, or NULL if it starts a new one.
+static Task *take_up_task(Runner *self, TurnPlan plan, const Turn *turn)
 {
     Task *task = take_kept_task(self, turn->share);
-    size_t ceiling_bytes = (task ? task_memory_bytes(task) : 0) + TURN_GROWTH_LIMIT_BYTES;
-    TaskState state = TASK_PAUSED;
-    for (uint64_t index = turn->task; index < turn->task_end;) {
-        if (!task) {
+    if (task)
+        hand_back(task, turn->returns);
+    else if (turn->checkpoint.length > 0)
+        task = task_resume(plan.plan, plan.borrowed, turn->task, turn->checkpoint, turn->sequence);
+    return task;
+}
+
+// `*task` is the one in hand, before and after.
+static TaskState run_tasks(Runner *self, TurnPlan plan, const Turn *turn, Task **task)
+{
+    uint64_t deadline_ns = clock_now_ns() + turn->slice_ms * UINT64_C(1000000);
+    size_t ceiling_bytes = (*task ? task_memory_bytes(*task) : 0) + TURN_GROWTH_LIMIT_BYTES;
+    for (uint64_t index = turn->task;;) {
+        if (!*task) {
             atomic_store_explicit(&self->gauge->task, index, memory_order_relaxed);
-            task = task_new(plan, index);
+            *task = task_new(plan.plan, plan.borrowed, index);
         }
-        state = step(self, task);
+        task_allow_lending(*task, turn->may_lend);
+        TaskState state = step(self, *task);
         if (state == TASK_DONE || state == TASK_FAILED) {
-            task_destroy(task);
-            task = NULL;
+            task_destroy(*task);
+            *task = NULL;
             index++;
         }
-        if (state == TASK_FAILED || state == TASK_NEEDS_INPUT || self->gauge->must_stop ||
+        bool can_go_on = state == TASK_PAUSED || state == TASK_PIECE || state == TASK_DONE;
+        if (!can_go_on || index == turn->task_end || self->gauge->must_stop ||
             self->pieces.length >= TURN_BYTES_LIMIT || clock_now_ns() >= deadline_ns ||
-            (task && task_memory_bytes(task) > ceiling_bytes))
-            break;
+            (*task && task_memory_bytes(*task) > ceiling_bytes))
+            return state;
     }
-    if (state == TASK_NEEDS_INPUT && self->needed_input.data)
-        outcome->needs_input = self->needed_input.data;
-    if (task) {
-        outcome->progress = task_progress(task);
-        outcome->memory_bytes = task_memory_bytes(task);
-        keep_task(self, turn, task);
-    }
+}
+
+static void describe_task(Runner *self, const Task *task, TaskState state, TurnOutcome *outcome)
+{
+    LoanPlace loan = task_loan(task);
+    outcome->progress = task_progress(task);
+    outcome->memory_bytes = task_memory_bytes(task);
+    outcome->would_lend = task_would_lend(task);
+    if (state == TASK_LENDS)
+        outcome->loan = (Loan){loan.loan, loan.index, buffer_bytes(&self->piece)};
+    else if (state == TASK_AWAITS)
+        outcome->awaited = (LentTask){loan.loan, loan.index};
+}
+
+static void freeze_task(Runner *self, Task *task, TurnOutcome *outcome)
+{
+    uint64_t start_ns = clock_now_ns();
+    if (task_freeze(task, &self->checkpoint) && self->checkpoint.length <= CHECKPOINT_BYTES_LIMIT)
+        outcome->checkpoint = buffer_bytes(&self->checkpoint);
+    outcome->freezing_us = (clock_now_ns() - start_ns) / 1000;
+}
+
+static void use_turn(Runner *self, TurnPlan plan, const Turn *turn, TurnOutcome *outcome)
+{
+    Task *task = take_up_task(self, plan, turn);
+    // The scheduler sizes later shares from this time, so it leaves out compiling and freezing.
+    uint64_t start_ns = clock_now_ns();
+    TaskState state = turn->slice_ms > 0 ? run_tasks(self, plan, turn, &task) : TASK_PAUSED;
+    outcome->elapsed_us = (clock_now_ns() - start_ns + 999) / 1000;
+    if (state != TASK_NEEDS_INPUT)
+        buffer_truncate(&self->plans.needed_input, 0);
+    if (!task)
+        return;
+    describe_task(self, task, state, outcome);
+    if (turn->wants_checkpoint)
+        freeze_task(self, task, outcome);
+    keep_task(self, turn, task);
 }
 
 TurnOutcome runner_take_turn(Runner *self, const Turn *turn)
 {
     self->gauge->task = turn->task;
+    buffer_truncate(&self->piece, 0);
     buffer_truncate(&self->pieces, 0);
-    KeptPlan *kept = plan_for(self, turn);
-    if (turn->input)
-        learn_input(kept, turn->input);
-
-    // Compiling is left out of the time, from which the scheduler sizes later shares.
-    uint64_t start_ns = clock_now_ns();
+    buffer_release(&self->checkpoint);
     TurnOutcome outcome = {0};
-    if (kept->plan) {
-        run_tasks(self, kept->plan, turn, start_ns + turn->slice_ms * UINT64_C(1000000), &outcome);
-    } else {
-        task_failure_piece(kept->failure, &self->piece);
+    TurnPlan plan = plans_open(&self->plans, turn);
+    if (plan.plan) {
+        use_turn(self, plan, turn, &outcome);
+    } else if (plan.failure) {
+        task_failure_piece(plan.failure, &self->piece);
         hand_in_piece(self, PIECE_FAILED);
     }
     outcome.pieces = buffer_bytes(&self->pieces);
-    outcome.elapsed_us = (clock_now_ns() - start_ns + 999) / 1000;
+    if (self->plans.needed_input.length > 0)
+        outcome.needs_input = self->plans.needed_input.data;
     return outcome;
 }
 
@@ -228,15 +213,5 @@ void runner_drop_plan(Runner *self, uint64_t plan)
         else
             link = &(*link)->next;
     }
-    for (KeptPlan **link = &self->plans; *link; link = &(*link)->next) {
-        KeptPlan *kept = *link;
-        if (kept->id != plan)
-            continue;
-        *link = kept->next;
-        if (kept->plan)
-            plan_destroy(kept->plan);
-        arena_release(&kept->arena);
-        free(kept);
-        return;
-    }
+    plans_drop(&self->plans, plan);
 }

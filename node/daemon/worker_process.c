@@ -39,45 +39,23 @@ static bool send_exactly(Bytes bytes)
 
 static bool report(const TurnOutcome *outcome)
 {
-    const WorkerReport header = {
-        .elapsed_us = outcome->elapsed_us,
-        .progress = outcome->progress,
-        .memory_bytes = outcome->memory_bytes,
-        .pieces_bytes = outcome->pieces.length,
-        .input_name_bytes = outcome->needs_input ? strlen(outcome->needs_input) + 1 : 0,
-    };
     Buffer message = {0};
-    buffer_append(&message, &header, sizeof header);
-    buffer_append(&message, outcome->pieces.data, outcome->pieces.length);
-    buffer_append(&message, outcome->needs_input, header.input_name_bytes);
+    worker_report_write(&message, outcome);
     bool is_sent = send_exactly(buffer_bytes(&message));
     buffer_release(&message);
     return is_sent;
 }
 
-static bool take_turn(Runner *runner, const WorkerOrder *order)
+static bool take_turn(Runner *runner, WorkerOrder *order)
 {
-    char *description = memory_new(order->description_bytes + 1, 1);
-    char *input_name = memory_new(order->input_name_bytes + 1, 1);
-    char *contents = memory_new(order->input_bytes + 1, 1);
-    bool is_connected = receive_exactly(description, order->description_bytes) &&
-                        receive_exactly(input_name, order->input_name_bytes) &&
-                        receive_exactly(contents, order->input_bytes);
+    char *tail = memory_resize(NULL, order->tail_bytes + 1, 1);
+    bool is_connected = receive_exactly(tail, order->tail_bytes) &&
+                        worker_order_attach(order, (Bytes){tail, order->tail_bytes});
     if (is_connected) {
-        const Input input = {input_name, order->is_input_refused, {contents, order->input_bytes}};
-        const Turn turn = {.share = order->share,
-                           .plan = order->plan,
-                           .description = {description, order->description_bytes},
-                           .task = order->task,
-                           .task_end = order->task_end,
-                           .slice_ms = order->slice_ms,
-                           .input = order->has_input ? &input : NULL};
-        TurnOutcome outcome = runner_take_turn(runner, &turn);
+        TurnOutcome outcome = runner_take_turn(runner, &order->turn);
         is_connected = report(&outcome);
     }
-    free(description);
-    free(input_name);
-    free(contents);
+    free(tail);
     return is_connected;
 }
 
@@ -105,9 +83,9 @@ bool worker_process_serve(Error *error)
     Runner *runner = runner_new(gauge, NULL, NULL);
     for (WorkerOrder order; receive_exactly(&order, sizeof order);) {
         if (order.kind == ORDER_DROP_SHARE)
-            runner_drop_share(runner, order.share);
+            runner_drop_share(runner, order.turn.share);
         else if (order.kind == ORDER_DROP_PLAN)
-            runner_drop_plan(runner, order.plan);
+            runner_drop_plan(runner, order.turn.plan);
         else if (!take_turn(runner, &order))
             break;
     }

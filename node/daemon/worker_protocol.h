@@ -1,9 +1,8 @@
 // What a daemon and its worker processes say to each other. Both run the very same program, so
-// plain structs will do.
+// plain structs will do. Each is followed by the bytes that it points to.
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "scheduler/scheduler.h"
 
 // The descriptors that a worker process starts with.
 enum {
@@ -11,27 +10,22 @@ enum {
     WORKER_GAUGE_FILE = 4, // Holds a RunnerGauge, for both to map.
 };
 
-// A turn is followed by its description, unless the worker has the plan, and by its input's name
-// and contents.
 typedef struct {
+    size_t tail_bytes;
     enum { ORDER_TURN, ORDER_DROP_SHARE, ORDER_DROP_PLAN } kind;
-    uint32_t slice_ms;
-    uint64_t share;
-    uint64_t plan;
-    uint64_t task;
-    uint64_t task_end;
-    uint64_t description_bytes;
-    uint64_t input_name_bytes;
-    uint64_t input_bytes;
-    uint32_t has_input;
-    uint32_t is_input_refused;
+    Turn turn; // A drop uses only its share or its plan.
+    Input input;
 } WorkerOrder;
 
-// Ends a turn. It is followed by the pieces, and by the name of an input that is needed.
+// Ends a turn.
 typedef struct {
-    uint64_t elapsed_us;
-    double progress;
-    uint64_t memory_bytes;
-    uint64_t pieces_bytes;
-    uint64_t input_name_bytes; // With the NUL; 0 if none is needed.
+    size_t tail_bytes;
+    TurnOutcome outcome;
 } WorkerReport;
+
+void worker_order_write(Buffer *out, WorkerOrder order);
+void worker_report_write(Buffer *out, const TurnOutcome *outcome);
+
+// These make the struct point into its tail. False if the two do not fit.
+bool worker_order_attach(WorkerOrder *order, Bytes tail);
+bool worker_report_attach(WorkerReport *report, Bytes tail);

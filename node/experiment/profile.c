@@ -4,13 +4,14 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "node/library/fork_messages.h"
 
 // Where the length of the run is unknown, start fine and let it coarsen.
 static const double FINEST_STEP = 0x1p-12;
 
 typedef struct {
     Buffer subject;
-    const char *suffix;
+    Buffer suffix;
     double points[PROFILE_POINTS];
 } Series;
 
@@ -31,9 +32,20 @@ void profile_destroy(Profile *self)
 {
     for (size_t i = 0; self && i < self->series_count; i++) {
         buffer_release(&self->series[i]->subject);
+        buffer_release(&self->series[i]->suffix);
         free(self->series[i]);
     }
     free(self);
+}
+
+static Series *add_series(Profile *self, Bytes subject, Bytes suffix)
+{
+    Series *series = self->series[self->series_count++] = memory_new(1, sizeof *series);
+    buffer_append(&series->subject, subject.data, subject.length);
+    buffer_append(&series->suffix, suffix.data, suffix.length);
+    for (size_t i = 0; i < PROFILE_POINTS; i++)
+        series->points[i] = NAN;
+    return series;
 }
 
 static Series *series_for(Profile *self, const Reading *gauge)
@@ -43,17 +55,12 @@ static Series *series_for(Profile *self, const Reading *gauge)
     for (size_t tried = 0; tried < self->series_count; tried++) {
         Series *series = self->series[(position + tried) % self->series_count];
         if (bytes_equal(buffer_bytes(&series->subject), gauge->subject) &&
-            strcmp(series->suffix, gauge->suffix) == 0)
+            bytes_are(buffer_bytes(&series->suffix), gauge->suffix))
             return series;
     }
     if (self->series_count == PROFILE_SERIES_LIMIT)
         return NULL;
-    Series *series = self->series[self->series_count++] = memory_new(1, sizeof *series);
-    buffer_append(&series->subject, gauge->subject.data, gauge->subject.length);
-    series->suffix = gauge->suffix;
-    for (size_t i = 0; i < PROFILE_POINTS; i++)
-        series->points[i] = NAN;
-    return series;
+    return add_series(self, gauge->subject, bytes_of_string(gauge->suffix));
 }
 
 static void take_gauge(void *context, const Reading *gauge)
@@ -98,8 +105,41 @@ void profile_write(const Profile *self, EntryWriter *writer)
     for (size_t i = 0; i < self->series_count; i++) {
         const Series *series = self->series[i];
         entry_write(writer, &(Entry){ENTRY_SERIES, buffer_bytes(&series->subject),
-                                     bytes_of_string(series->suffix), .time = self->step});
+                                     buffer_bytes(&series->suffix), .time = self->step});
         for (size_t at = 0; at < self->point_count; at++)
             entry_write(writer, &(Entry){ENTRY_POINT, .value = series->points[at]});
     }
+}
+
+FrozenProfile *profile_freeze(Profile *self, Arena *arena)
+{
+    FrozenProfile *frozen = arena_allocate(arena, sizeof *frozen);
+    *frozen = (FrozenProfile)FORK_MESSAGE(profile, .step = self->step,
+                                          .point_count = self->point_count,
+                                          .n_series = self->series_count);
+    frozen->series = (Flex__Fork__Series **)arena_allocate(arena, self->series_count * sizeof(void *));
+    for (size_t i = 0; i < self->series_count; i++) {
+        Series *series = self->series[i];
+        frozen->series[i] = arena_allocate(arena, sizeof **frozen->series);
+        *frozen->series[i] = (Flex__Fork__Series)FORK_MESSAGE(
+            series, .subject = binary_of_bytes(buffer_bytes(&series->subject)),
+            .suffix = binary_of_bytes(buffer_bytes(&series->suffix)), .n_points = self->point_count,
+            .points = series->points);
+    }
+    return frozen;
+}
+
+bool profile_thaw(Profile *self, const FrozenProfile *frozen)
+{
+    if (!frozen || frozen->point_count > PROFILE_POINTS || frozen->n_series > PROFILE_SERIES_LIMIT)
+        return false;
+    self->step = frozen->step;
+    self->point_count = frozen->point_count;
+    for (size_t i = 0; i < frozen->n_series; i++) {
+        const Flex__Fork__Series *kept = frozen->series[i];
+        Series *series = add_series(self, bytes_of_binary(kept->subject), bytes_of_binary(kept->suffix));
+        for (size_t at = 0; at < kept->n_points && at < PROFILE_POINTS; at++)
+            series->points[at] = kept->points[at];
+    }
+    return true;
 }

@@ -4,7 +4,9 @@
 // profiles of runs of any lengths can be laid over each other.
 #pragma once
 
+#include "common/arena.h"
 #include "node/experiment/entry.h"
+#include "proto/fork.pb-c.h"
 #include "node/library/simulation.h"
 
 enum { PROFILE_POINTS = 512, PROFILE_SERIES_LIMIT = 24 };
@@ -18,3 +20,8 @@ void profile_destroy(Profile *self);
 double profile_sample(Profile *self, Simulation *simulation);
 
 void profile_write(const Profile *self, EntryWriter *writer);
+
+// For a task's checkpoint. The frozen form borrows from the profile, and thaws into a new one.
+typedef Flex__Fork__Profile FrozenProfile;
+FrozenProfile *profile_freeze(Profile *self, Arena *arena);
+bool profile_thaw(Profile *self, const FrozenProfile *frozen);

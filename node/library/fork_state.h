@@ -3,23 +3,9 @@
 #pragma once
 
 #include "common/arena.h"
+#include "node/library/fork_messages.h"
 #include "node/library/forks.h"
 #include "node/machine/machine.h"
-#include "proto/fork.pb-c.h"
-#include "proto/packing.h"
-
-typedef Flex__Fork__Field PackedField;
-typedef Flex__Fork__Deed Deed;
-typedef Flex__Fork__Save PackedSave;
-typedef Flex__Fork__Outcome ForkOutcome;
-
-#define DEED(NAME) FLEX__FORK__DEED__KIND__##NAME
-
-// Initialises a message of proto/fork.proto.
-#define FORK_MESSAGE(name, ...)                                                         \
-    {                                                                                   \
-        .base = PROTOBUF_C_MESSAGE_INIT(&flex__fork__##name##__descriptor), __VA_ARGS__ \
-    }
 
 struct Fork {
     Simulation *simulation;
