@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "tertiary-store/rights.h"
 
 enum { FORMAT = 1, JOB_PAGE_KEYS = 1000, NUMBER_DIGITS = 16 };
 
@@ -64,11 +65,12 @@ __attribute__((format(printf, 1, 2))) static StoreKey key_of(const char *format,
 typedef void StoreWriter(Store *, const StoreRecord *, StoreCallback *, void *);
 
 static void write_record(Scheduler *self, StoreWriter *writer, StoreKey key,
-                         const ProtobufCMessage *message, const Hash *blob, Then then)
+                         const ProtobufCMessage *message, Bytes blobs, Then then)
 {
     Buffer value = {0};
     packing_append(&value, message);
-    StoreRecord record = {key.text, buffer_bytes(&value), blob, blob ? 1 : 0};
+    StoreRecord record = {key.text, buffer_bytes(&value), (const Hash *)blobs.data,
+                          blobs.length / sizeof(Hash)};
     writer(self->store, &record, answered, open_call(self, then));
     buffer_release(&value);
 }
@@ -81,6 +83,7 @@ JobRecord job_record_of(const char *job, const WireAbout *about)
         .task_count = about->task_count,
         .priority = about->priority,
         .may_end_early = about->may_end_early,
+        .may_save = about->may_save,
         .submitted_ms = about->submitted_ms,
         .task_end = about->task_count,
     };
@@ -93,7 +96,7 @@ WireAbout job_record_about(const JobRecord *record)
     return (WireAbout)WIRE(about, .format = FORMAT, .submitter = (char *)record->submitter.text,
                            .title = (char *)record->title, .task_count = record->task_count,
                            .priority = record->priority, .may_end_early = record->may_end_early,
-                           .submitted_ms = record->submitted_ms);
+                           .may_save = record->may_save, .submitted_ms = record->submitted_ms);
 }
 
 void job_record_end(JobRecord *record, JobState state, uint64_t task_end, uint64_t ended_ms)
@@ -120,7 +123,7 @@ static bool read_about(Arena *arena, const StoreRecord *stored, JobRecord *recor
 {
     const WireAbout *about =
         wire_read_as(&flex__scheduler__about__descriptor, arena, stored->value);
-    if (!wire_about_is_valid(about) || about->format != FORMAT || stored->blob_count != 1)
+    if (!wire_about_is_valid(about) || about->format != FORMAT || stored->blob_count < 1)
         return false;
     *record = job_record_of(record->id.text, about);
     record->description = stored->blobs[0];
@@ -169,11 +172,15 @@ size_t archive_page_end(const StoreReply *reply)
     return end > 0 ? end : reply->count;
 }
 
-void archive_claim_job(Scheduler *self, const JobRecord *record, Then then)
+void archive_claim_job(Scheduler *self, const JobRecord *record, Bytes blobs, Then then)
 {
+    Buffer reached = {0};
+    buffer_append(&reached, &record->description, sizeof(Hash));
+    buffer_append(&reached, blobs.data, blobs.length);
     WireAbout about = job_record_about(record);
     write_record(self, store_claim, key_of(JOBS "%s/about", record->id.text), &about.base,
-                 &record->description, then);
+                 buffer_bytes(&reached), then);
+    buffer_release(&reached);
 }
 
 void archive_read_job(Scheduler *self, const char *job, Then then)
@@ -201,8 +208,8 @@ void archive_end_job(Scheduler *self, const JobRecord *record, Then then)
 {
     WireEnding ending = WIRE(ending, .format = FORMAT, .state = record->state,
                              .task_end = record->task_end, .ended_ms = record->ended_ms);
-    write_record(self, store_put, key_of(JOBS "%s/ending", record->id.text), &ending.base, NULL,
-                 then);
+    write_record(self, store_put, key_of(JOBS "%s/ending", record->id.text), &ending.base,
+                 (Bytes){0}, then);
 }
 
 void archive_delete_work(Scheduler *self, const char *job, Then then)
@@ -229,7 +236,7 @@ void archive_put_results(Scheduler *self, const char *job, const Batch *batch, T
                           batch->ends_in_failure ? FAILED_MARK : "");
     WireSegment segment =
         WIRE(segment, .format = FORMAT, .n_runs = batch->count, .runs = batch->runs);
-    write_record(self, store_put, key, &segment.base, NULL, then);
+    write_record(self, store_put, key, &segment.base, (Bytes){0}, then);
 }
 
 void archive_list_results(Scheduler *self, const char *job, Cursor cursor, const char *after,
@@ -303,7 +310,7 @@ void archive_claim_pin(Scheduler *self, const char *job, const char *name, bool 
                        Hash contents, Then then)
 {
     WirePin pin = WIRE(pin, .format = FORMAT, .name = (char *)name, .refused = refused);
-    write_record(self, store_claim, pin_key(job, name), &pin.base, &contents, then);
+    write_record(self, store_claim, pin_key(job, name), &pin.base, hash_bytes(&contents), then);
 }
 
 bool archive_read_pin(const StoreReply *reply, bool *refused, Hash *contents)
@@ -336,7 +343,7 @@ void archive_put_checkpoint(Scheduler *self, CheckpointPlace place, uint64_t seq
     WireCheckpoint checkpoint = WIRE(checkpoint, .format = FORMAT);
     write_record(self, store_put,
                  key_of("%s/%016" PRIx64 "-%016" PRIx64, path.text, sequence, age_ms),
-                 &checkpoint.base, &image, then);
+                 &checkpoint.base, hash_bytes(&image), then);
 }
 
 void archive_list_checkpoints(Scheduler *self, CheckpointPlace place, Then then)
@@ -380,6 +387,18 @@ void archive_discard_checkpoints(Scheduler *self, const char *job, uint64_t task
 void archive_discard(Scheduler *self, const char *key)
 {
     store_delete(self->store, key, NULL, NULL);
+}
+
+void archive_list_saves(Scheduler *self, const char *user, const char *after, Then then)
+{
+    StoreKey prefix = key_of(VALUES_AREA "/%s/", user);
+    store_list(self->store, &(StoreListing){.prefix = prefix.text, .after = after}, answered,
+               open_call(self, then));
+}
+
+void archive_put_saves(Scheduler *self, const StoreRecord *record, Then then)
+{
+    store_put(self->store, record, answered, open_call(self, then));
 }
 
 void archive_put_blob(Scheduler *self, Bytes contents, Then then)

@@ -30,6 +30,7 @@ typedef struct {
     uint64_t task_count;
     int32_t priority;
     bool may_end_early;
+    bool may_save;
     uint64_t submitted_ms;
     Hash description;
 
@@ -53,7 +54,7 @@ RecordReading archive_take_job(const StoreReply *reply, size_t *index, JobRecord
 size_t archive_page_end(const StoreReply *reply);
 
 // The replies to these three go to archive_take_job. A claim gives the record that won.
-void archive_claim_job(Scheduler *self, const JobRecord *record, Then then);
+void archive_claim_job(Scheduler *self, const JobRecord *record, Bytes blobs, Then then);
 void archive_read_job(Scheduler *self, const char *job, Then then);
 void archive_list_jobs(Scheduler *self, const char *after, Then then);
 
@@ -106,6 +107,10 @@ bool archive_read_checkpointed_task(const char *key, uint64_t *task);
 // for all tasks, lent ones too.
 void archive_discard_checkpoints(Scheduler *self, const char *job, uint64_t task);
 void archive_discard(Scheduler *self, const char *key);
+
+// A user's saved values; see tertiary-store/saves.h. `after` may be NULL.
+void archive_list_saves(Scheduler *self, const char *user, const char *after, Then then);
+void archive_put_saves(Scheduler *self, const StoreRecord *record, Then then);
 
 void archive_put_blob(Scheduler *self, Bytes contents, Then then);
 void archive_get_blob(Scheduler *self, Hash hash, Then then);

@@ -49,6 +49,7 @@ struct Client {
 
     JobId job;
     WireAbout about;
+    Buffer blobs;
     char title[TITLE_BYTES_LIMIT + 1];
     Parcel description;
     PointerList inputs; // Parcel.
@@ -90,6 +91,7 @@ void client_destroy(Client *self)
     route_release(&self->route);
     buffer_release(&self->outgoing);
     buffer_release(&self->trouble);
+    buffer_release(&self->blobs);
     arena_release(&self->in_hand.arena);
     arena_release(&self->next.arena);
     arena_release(&self->job_texts);
@@ -125,8 +127,10 @@ static void send_request(Client *self)
     Cursor cursor = self->errand == ERRAND(FETCH) ? self->fetched : self->taken;
     WireRequest request = WIRE(request, .errand = self->errand, .serial = self->serial,
                                .task = cursor.task, .sequence = cursor.sequence);
-    if (self->errand == ERRAND(SUBMIT))
+    if (self->errand == ERRAND(SUBMIT)) {
         request.about = &self->about;
+        request.blobs = binary_of_bytes(buffer_bytes(&self->blobs));
+    }
     if (self->errand == ERRAND(LIST) && self->job_count > 0)
         request.after = (char *)self->jobs[self->job_count - 1].id;
     send_to(self, self->route.node, &request.base);
@@ -179,7 +183,9 @@ void client_submit(Client *self, const Submission *submission, uint64_t now_ms)
     keep_title(self, submission->title ? submission->title : "");
     self->about = (WireAbout)WIRE(about, .title = self->title, .task_count = submission->task_count,
                                   .priority = submission->priority,
-                                  .may_end_early = submission->may_end_early);
+                                  .may_end_early = submission->may_end_early,
+                                  .may_save = submission->may_save);
+    buffer_append(&self->blobs, submission->blobs.data, submission->blobs.length);
     const uint64_t *seed = &self->options.seed;
     HashText id = hash_text(hash_of((Bytes){(const char *)seed, sizeof *seed}));
     id.text[JOB_ID_LENGTH] = '\0';

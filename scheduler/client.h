@@ -29,6 +29,8 @@ typedef struct {
     int32_t priority; // Lower first.
     const char *title;
     bool may_end_early; // Run few tasks ahead of the client, while there is one.
+    bool may_save;
+    Bytes blobs; // Hashes, end to end, of what the store should keep while it keeps the job.
 } Submission;
 
 // The errands. The first two lead to CLIENT_FOLLOWING, and the others to CLIENT_DONE.

@@ -23,6 +23,7 @@ void visit_destroy(Scheduler *self, Visit *visit)
     list_remove(&self->visits, visit);
     archive_forget(&visit->waiting);
     parcel_release(&visit->description);
+    buffer_release(&visit->blobs);
     free(visit);
 }
 
@@ -139,6 +140,7 @@ static Visit *visit_new(Scheduler *self, ClientId client, const char *user, cons
         visit->record = job_record_of(job, request->about);
         visit->record.submitter = visit->user;
         visit->record.submitted_ms = calendar_ms(self);
+        buffer_append(&visit->blobs, request->blobs.data, request->blobs.len);
     }
     list_add(&self->visits, visit);
     return visit;

@@ -15,6 +15,7 @@ typedef struct {
     JobRecord record; // At first only its id, and whatever the client has submitted.
     Cursor cursor;
     Parcel description;
+    Buffer blobs; // As submitted.
     Waiting waiting;
     uint64_t began_ms;
     uint64_t heard_ms;

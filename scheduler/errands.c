@@ -60,7 +60,8 @@ static void on_description_stored(Scheduler *self, void *asker, const StoreReply
         return;
     visit->record.description = reply->hash;
     remind_wardens(self, visit, false); // Lest this node die between the write and its custody.
-    archive_claim_job(self, &visit->record, then(visit, on_job_claimed));
+    archive_claim_job(self, &visit->record, buffer_bytes(&visit->blobs),
+                      then(visit, on_job_claimed));
 }
 
 static bool has_room_for_job(const Scheduler *self)

@@ -28,6 +28,8 @@ typedef struct {
     unsigned count;
 } Crashes;
 
+typedef struct Commit Commit;
+
 typedef struct {
     JobRecord record;
     Parcel description;
@@ -62,6 +64,8 @@ typedef struct {
     uint64_t follower_ms; // When the follower last asked for pieces.
 
     Spans checkpointed; // Unfinished tasks that may have checkpoints.
+    Commit *commit;     // While its saves are being committed.
+    bool has_committed;
 
     // For a brood; see broods.h.
     JobId root;
@@ -116,6 +120,15 @@ void owner_advance(Scheduler *self);
 // storing.c
 
 void storing_advance(Scheduler *self, Job *job);
+
+// Takes note of a reply to one of the job's writes. After a failure, the next waits a little.
+bool storing_has_succeeded(Scheduler *self, Job *job, const StoreReply *reply);
+
+// commit.c
+
+bool commit_is_due(const Scheduler *self, const Job *job);
+void commit_start(Scheduler *self, Job *job);
+void commit_release(Scheduler *self, Job *job);
 
 // leases.c
 

@@ -47,6 +47,7 @@ void job_destroy(Scheduler *self, Job *job)
     spans_release(&job->checkpointed);
     harvest_release(&job->harvest);
     pins_release(job);
+    commit_release(self, job);
     parcel_release(&job->description);
     buffer_release(&job->trouble);
     free(job);

@@ -7,7 +7,7 @@
 
 enum { PIN_LIMIT = 4096, PINNED_BYTES_LIMIT = 4 * PARCEL_BYTES_LIMIT };
 
-typedef enum { PIN_LOOKING, PIN_ASKING, PIN_READY } PinStage;
+typedef enum { PIN_NEW, PIN_LOOKING, PIN_ASKING, PIN_READY } PinStage;
 
 typedef struct {
     Parcel parcel; // First, for parcel_find.
@@ -61,6 +61,16 @@ static void on_contents(Scheduler *self, void *asker, const StoreReply *reply)
     pin->stage = PIN_READY;
 }
 
+// A blob cannot change, and so needs no pin. If this store lacks it, the client's may have it.
+static void on_blob(Scheduler *self, void *asker, const StoreReply *reply)
+{
+    Pin *pin = asker;
+    if (reply->status == STORE_MISSING || reply->status == STORE_DAMAGED)
+        pin->stage = PIN_LOOKING;
+    else
+        on_contents(self, pin, reply);
+}
+
 // The pin in the store may be another owner's, so the contents are always read from there.
 static void on_pin(Scheduler *self, void *asker, const StoreReply *reply)
 {
@@ -99,9 +109,15 @@ static void ask_client(Scheduler *self, Pin *pin)
 
 static void advance(Scheduler *self, Pin *pin)
 {
-    if (pin->stage == PIN_LOOKING && !self->store)
+    Hash blob = {0};
+    if (pin->stage == PIN_NEW && !self->store)
         pin->stage = PIN_ASKING;
-    if (pin->stage == PIN_LOOKING)
+    else if (pin->stage == PIN_NEW && !input_names_blob(pin->parcel.input_name, &blob))
+        pin->stage = PIN_LOOKING;
+
+    if (pin->stage == PIN_NEW)
+        archive_get_blob(self, blob, (Then){&pin->waiting, on_blob, pin});
+    else if (pin->stage == PIN_LOOKING)
         archive_get_pin(self, pin->job->record.id.text, pin->parcel.input_name,
                         (Then){&pin->waiting, on_pin, pin});
     else if (!pin->parcel.is_whole)

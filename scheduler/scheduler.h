@@ -7,6 +7,7 @@
 // scheduler/client.h.
 #pragma once
 
+#include "common/input_names.h"
 #include "scheduler/pieces.h"
 #include "topology/cluster.h"
 
@@ -27,9 +28,6 @@ typedef struct {
     bool refused;
     Bytes contents; // Or the reason for the refusal.
 } Input;
-
-// The input that holds the description of the client's job, for a lent task to ask for.
-#define INPUT_OF_JOB "\001job"
 
 // Tasks that a running task offers to other workers. They become a job of their own, a brood, whose
 // pieces come back to it.
@@ -101,6 +99,8 @@ typedef struct {
 
     // Makes the last piece of a task that the scheduler has given up on.
     void (*make_failure)(const char *message, Buffer *piece);
+
+    const struct SaveReader *save_reader; // With none, no job's saves are committed.
 } SchedulerHost;
 
 typedef struct {

@@ -18,7 +18,7 @@ enum {
 
 static const Cursor FAR_END = {UINT64_MAX, 0};
 
-static bool has_succeeded(Scheduler *self, Job *job, const StoreReply *reply)
+bool storing_has_succeeded(Scheduler *self, Job *job, const StoreReply *reply)
 {
     buffer_truncate(&job->trouble, 0);
     if (reply->status == STORE_DELETED) {
@@ -44,7 +44,7 @@ static void discard_spent_checkpoints(Scheduler *self, Job *job)
 static void on_results_written(Scheduler *self, void *asker, const StoreReply *reply)
 {
     Job *job = asker;
-    if (!has_succeeded(self, job, reply))
+    if (!storing_has_succeeded(self, job, reply))
         return;
     harvest_mark_stored(&job->harvest, job->written);
     harvest_forget(&job->harvest, FAR_END, SPARE_BYTES);
@@ -64,7 +64,7 @@ static void on_ending_written(Scheduler *self, void *asker, const StoreReply *re
 {
     Job *job = asker;
     JobRecord record = ending_of(self, job);
-    if (has_succeeded(self, job, reply) && job_is_running(job))
+    if (storing_has_succeeded(self, job, reply) && job_is_running(job))
         job_end(self, job, &record);
 }
 
@@ -130,6 +130,10 @@ void storing_advance(Scheduler *self, Job *job)
     }
     if (job->writing.open || now_ms(self) < job->write_due_ms)
         return;
+    if (job_is_all_stored(job) && commit_is_due(self, job)) {
+        commit_start(self, job);
+        return;
+    }
     if (job_is_all_stored(job)) {
         JobRecord record = ending_of(self, job);
         archive_end_job(self, &record, (Then){&job->writing, on_ending_written, job});

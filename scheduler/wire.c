@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "scheduler/client.h"
+#include "scheduler/save_reader.h"
 
 // Two bytes on the wire can ask for a whole struct, so length alone is no bound on memory.
 enum { UNPACKED_BYTES_LIMIT = 16 * 1024 * 1024 };
@@ -117,6 +118,8 @@ static bool request_is_valid(const WireRequest *request, const char *job)
     if (request->errand == ERRAND(LIST))
         return !*request->after || job_id_is_valid(request->after);
     if (request->errand == ERRAND(SUBMIT) && !wire_about_is_valid(request->about))
+        return false;
+    if (request->blobs.len % HASH_BYTES != 0 || request->blobs.len / HASH_BYTES > JOB_BLOB_LIMIT)
         return false;
     return request->errand >= ERRAND(SUBMIT) && request->errand <= ERRAND(DELETE) && *job &&
            !job_id_is_brood(job) && request->task <= TASK_COUNT_LIMIT &&

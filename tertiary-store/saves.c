@@ -186,7 +186,7 @@ void saves_append_key(Buffer *key, const char *user, uint64_t order, const char 
 
 // Committing
 
-static bool has_commit(const Saves *self, const char *id)
+bool saves_have_commit(const Saves *self, const char *id)
 {
     for (size_t i = 0; i < self->key_count; i++) {
         const char *dash = strchr(strrchr(self->keys[i], '/'), '-');
@@ -202,7 +202,7 @@ static int compare_keys(const void *left, const void *right)
 }
 
 // The keys were listed in order, and the new one sorts last.
-static bool delete_superseded(Saves *self, StoreClient *client, Error *error)
+size_t saves_keep_superseded_keys(Saves *self)
 {
     bool *wins = memory_new(self->key_count, sizeof *wins);
     for (size_t i = 0; i < self->count; i++) {
@@ -216,7 +216,7 @@ static bool delete_superseded(Saves *self, StoreClient *client, Error *error)
         if (!wins[i])
             self->keys[count++] = self->keys[i];
     free(wins);
-    return store_client_delete(client, self->keys, count, error);
+    return self->key_count = count;
 }
 
 static bool put_commit(Saves *self, StoreClient *client, const char *id, const PackedSaves *packed,
@@ -235,7 +235,7 @@ static bool put_commit(Saves *self, StoreClient *client, const char *id, const P
         Error ignored;
         saves_add_record(self, &record);
         if (saves_settle(self, &ignored))
-            delete_superseded(self, client, &ignored);
+            store_client_delete(client, self->keys, saves_keep_superseded_keys(self), &ignored);
     }
     buffer_release(&key);
     return is_put;
@@ -250,7 +250,7 @@ bool saves_commit(StoreClient *client, const char *id, const NewValue *values, s
     Saves before = {0};
     bool is_committed =
         packed_saves_make(&packed, values, count, error) && saves_read(&before, client, error) &&
-        (has_commit(&before, id) || put_commit(&before, client, id, &packed, error));
+        (saves_have_commit(&before, id) || put_commit(&before, client, id, &packed, error));
     saves_release(&before);
     packed_saves_release(&packed);
     return is_committed;

@@ -68,3 +68,8 @@ bool packed_saves_make(PackedSaves *self, const NewValue *values, size_t count, 
 void packed_saves_release(PackedSaves *self);
 
 void saves_append_key(Buffer *key, const char *user, uint64_t order, const char *id);
+bool saves_have_commit(const Saves *self, const char *id);
+
+// Once a new record has been added and settled: leaves in `keys` only those of the records that no
+// longer win any name, and gives their number.
+size_t saves_keep_superseded_keys(Saves *self);

@@ -7,6 +7,7 @@
 #include "common/number.h"
 #include "node/cli/interrupt.h"
 #include "node/cli/terminal.h"
+#include "node/daemon/job_saves.h"
 #include "node/experiment/collector.h"
 #include "node/experiment/summary.h"
 #include "node/slurm/allocation.h"
@@ -18,6 +19,7 @@ typedef struct {
     const OutputFlags *flags;
     bool is_ours;           // We submitted it, so it should not outlive our interest in it.
     Allocation *allocation; // Or NULL. Its cluster ends with this command, and the job with it.
+    JobSaves *saves;        // NULL if it is for the job's owner to commit them.
     Session *session;
     Collector *collector;
     Terminal terminal;
@@ -188,6 +190,11 @@ static Status follow(Follower *self, bool is_local)
     if (state == COLLECTOR_FAILED || !collector_finish(self->collector, job_id, &self->error))
         return error_print(&self->error);
     print_summary(self);
+    if (self->saves && !job_saves_commit(self->saves, session_job_id(self->session),
+                                         collector_saved(self->collector), &self->error)) {
+        error_append(&self->error, "\nThe job succeeded, but what it saved is not in the store.");
+        return error_print(&self->error);
+    }
     return STATUS_DONE;
 }
 
@@ -211,6 +218,7 @@ Status follow_new_job(const SessionOptions *options, const JobRequest *request, 
 {
     Follower self = {.job = job, .flags = flags, .is_ours = true};
     bool is_local = !options->cluster_file;
+    self.saves = is_local || request->may_end_early ? options->saves : NULL;
     if (prepare(&self, inputs)) {
         task_lend_console(is_local && request->task_count == 1 ? &self.terminal.console : NULL);
         self.session = session_submit(options, request, &self.error);
@@ -238,7 +246,7 @@ static Session *submit_to_slurm(Follower *self, SessionOptions options, const Jo
 Status follow_slurm_job(const SessionOptions *options, const JobRequest *request, const Job *job,
                         Inputs *inputs, const OutputFlags *flags)
 {
-    Follower self = {.job = job, .flags = flags, .is_ours = true};
+    Follower self = {.job = job, .flags = flags, .is_ours = true, .saves = options->saves};
     if (prepare(&self, inputs))
         self.session = submit_to_slurm(&self, *options, request);
     Status status = self.session ? follow(&self, false) : error_print(&self.error);

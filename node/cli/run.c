@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "node/cli/commands.h"
 #include "node/cli/follow.h"
+#include "node/daemon/job_saves.h"
 #include "node/experiment/details.h"
 #include "node/experiment/scenarios.h"
 
@@ -182,7 +183,8 @@ static bool make_job(Job *job, Inputs *inputs, const RunFlags *flags, Error *err
     if (!model)
         return false;
     fputs(model_warnings(model), stderr);
-    bool done = set_scenarios(job, model, inputs, flags, error);
+    bool done = set_scenarios(job, model, inputs, flags, error) &&
+                job_saves_pin(flags->session.saves, job, model, error);
     if (done) {
         inputs_carry_tables(inputs, job, model);
         set_outputs(job, flags);
@@ -217,6 +219,7 @@ static Status submit(const Job *job, Inputs *inputs, const RunFlags *flags)
         .title = path_base(job->model),
         .may_end_early = job->precision_count > 0 && !flags->detaches,
     };
+    job_saves_equip(options.saves, &options, &request);
     Status status;
     if (flags->detaches)
         status = detach(&options, &request);
@@ -247,8 +250,11 @@ Status command_run(int argc, char **argv)
 {
     RunFlags flags = {.seed = 1};
     Status status;
-    if (parse_flags(&flags, argc, argv, &status))
+    if (parse_flags(&flags, argc, argv, &status)) {
+        flags.session.saves = job_saves_new(&flags.session);
         status = run(&flags, argc, argv);
+    }
+    job_saves_destroy(flags.session.saves);
     free(flags.sets.items);
     free(flags.sweeps.items);
     free(flags.precisions.items);

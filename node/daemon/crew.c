@@ -225,7 +225,8 @@ static void give_order(Worker *worker, WorkerOrder order)
 void crew_drop_share(Crew *self, unsigned index, uint64_t share)
 {
     if (self->workers[index].plan_count > 0)
-        give_order(&self->workers[index], (WorkerOrder){.kind = ORDER_DROP_SHARE, .turn.share = share});
+        give_order(&self->workers[index],
+                   (WorkerOrder){.kind = ORDER_DROP_SHARE, .turn.share = share});
 }
 
 void crew_drop_plan(Crew *self, uint64_t plan)

@@ -4,7 +4,9 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "node/daemon/daemon_parts.h"
+#include "node/daemon/job_saves.h"
 #include "node/experiment/task.h"
+#include "scheduler/save_reader.h"
 
 // Nodes that start together miss each other at first, which is not worth a line.
 enum { STARTING_MS = 3000 };
@@ -83,7 +85,8 @@ SchedulerHost daemon_scheduler_host(Daemon *self)
                            .start_turn = start_turn,
                            .drop_share = drop_share,
                            .drop_plan = drop_plan,
-                           .make_failure = task_failure_piece};
+                           .make_failure = task_failure_piece,
+                           .save_reader = &job_save_reader};
 }
 
 static void answer(Daemon *self, const Arrival *arrival, Channel channel, Bytes body)

@@ -37,11 +37,14 @@ Session *session_submit(const SessionOptions *options, const JobRequest *request
     Session *self = session_new(options, error);
     if (!self)
         return NULL;
-    const Submission submission = {.description = request->description,
-                                   .task_count = request->task_count,
-                                   .priority = request->priority,
-                                   .title = request->title ? request->title : "",
-                                   .may_end_early = request->may_end_early};
+    const Submission submission = {
+        .description = request->description,
+        .task_count = request->task_count,
+        .priority = request->priority,
+        .title = request->title ? request->title : "",
+        .may_end_early = request->may_end_early,
+        .may_save = request->may_save,
+        .blobs = {(const char *)request->blobs, request->blob_count * sizeof(Hash)}};
     client_submit(self->client, &submission, clock_now_ms());
     return settle(self, error);
 }

@@ -4,6 +4,7 @@
 // a bounded number of them. Nothing follows the last piece of a failed task.
 #pragma once
 
+#include "common/hash.h"
 #include "node/experiment/task.h"
 
 typedef struct Session Session;
@@ -12,9 +13,11 @@ typedef struct {
     const char *cluster_file; // NULL runs on this host, with no sockets and no store.
     const char *key_file;     // NULL takes the first listed user whose secret key is at hand.
     const char *via;          // NULL takes any node that answers.
+    const char *store_folder; // The embedded store's, or NULL for the default.
     unsigned workers;         // On this host; 0 for every processor that it may use.
     InputFinder *find_input;  // Answers the tasks' requests; never gives INPUT_PENDING.
     void *input_context;
+    struct JobSaves *saves; // See job_saves.h.
 } SessionOptions;
 
 typedef struct {
@@ -23,6 +26,9 @@ typedef struct {
     int32_t priority;   // Lower first.
     const char *title;  // For `flexm jobs`.
     bool may_end_early; // The client may need only the first tasks, so run few ahead of it.
+    bool may_save;
+    const Hash *blobs; // For the store to keep while it keeps the job.
+    size_t blob_count;
 } JobRequest;
 
 // On a cluster, the job is in the store when this returns.

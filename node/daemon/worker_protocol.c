@@ -3,10 +3,16 @@
 #include "common/memory.h"
 
 // All that each message points to, beside one string, which comes last.
-#define ORDER_PARTS(order) \
-    {&(order)->turn.description, &(order)->turn.returns, &(order)->turn.checkpoint, &(order)->input.contents}
-#define REPORT_PARTS(report) \
-    {&(report)->outcome.pieces, &(report)->outcome.loan.description, &(report)->outcome.checkpoint}
+#define ORDER_PARTS(order)                                                             \
+    {                                                                                  \
+        &(order)->turn.description, &(order)->turn.returns, &(order)->turn.checkpoint, \
+            &(order)->input.contents                                                   \
+    }
+#define REPORT_PARTS(report)                                            \
+    {                                                                   \
+        &(report)->outcome.pieces, &(report)->outcome.loan.description, \
+            &(report)->outcome.checkpoint                               \
+    }
 
 // The header opens with the length of its tail.
 static void write_message(Buffer *out, const void *header, size_t header_bytes, Bytes **parts,

@@ -9,6 +9,7 @@
 #include "node/experiment/manifest.h"
 #include "node/experiment/notes.h"
 #include "node/experiment/report.h"
+#include "node/experiment/saved.h"
 #include "node/experiment/snapshots.h"
 #include "node/experiment/streams.h"
 #include "node/experiment/summary.h"
@@ -22,6 +23,7 @@ struct Collector {
     const Measure *measure; // Of the last reading.
     Names warnings;
     Names notes;
+    Gathered saved;
     // The rest is used only with a folder.
     Folder *folder;
     Streams *streams;
@@ -64,6 +66,7 @@ void collector_destroy(Collector *self)
     details_release(&self->details);
     manifest_release(&self->manifest);
     names_release(&self->notes);
+    gathered_release(&self->saved);
     names_release(&self->warnings);
     results_release(&self->results);
     entry_reader_release(&self->reader);
@@ -126,6 +129,8 @@ static bool add_entry(Collector *self, const Entry *entry, Error *error)
         self->options.show(self->options.context, entry->text);
     } else if (entry->kind == ENTRY_WARNING) {
         warn_once(self, entry->text);
+    } else if (entry->kind == ENTRY_SAVE) {
+        return gathered_add(&self->saved, entry->subject, entry->text, error);
     }
     return !self->folder || file_entry(self, entry, error);
 }
@@ -254,4 +259,9 @@ bool collector_finish(Collector *self, const char *job_id, Error *error)
         &(Report){results, &self->details, &self->notes, &self->manifest, &self->report->text});
     return streams_finish(self->streams, error) &&
            manifest_commit(&self->manifest, results, &self->notes, job_id, self->folder, error);
+}
+
+const Gathered *collector_saved(const Collector *self)
+{
+    return &self->saved;
 }

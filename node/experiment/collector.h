@@ -37,3 +37,4 @@ bool collector_finish(Collector *self, const char *job_id, Error *error);
 
 const Results *collector_results(const Collector *self);
 const Names *collector_notes(const Collector *self);
+const struct Gathered *collector_saved(const Collector *self);

@@ -34,6 +34,7 @@ static const unsigned FIELDS[ENTRY_KIND_COUNT] = {
     [ENTRY_POINT] = VALUE,
     [ENTRY_WARMUP] = TIME,
     [ENTRY_INPUT] = SUBJECT | TEXT,
+    [ENTRY_SAVE] = SUBJECT | TEXT,
     [ENTRY_PICTURE] = COUNT | TEXT,
 };
 

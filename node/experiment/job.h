@@ -15,7 +15,9 @@ enum {
 };
 
 // Stored in descriptions, so only ever added to.
-typedef enum { FILE_SOURCE = 0, FILE_TABLE = 1, FILE_SCENARIOS = 2 } FileRole;
+typedef enum { FILE_SOURCE = 0, FILE_TABLE = 1, FILE_SCENARIOS = 2, FILE_SAVES = 8 } FileRole;
+
+#define SAVES_FILE_NAME "(saved values)"
 
 typedef struct {
     FileRole role;

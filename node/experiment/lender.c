@@ -91,7 +91,8 @@ static bool write_fork(void *context, const ForkCall *call)
         return writer->next.index == 0;
     // What the forks so far share may be far more than ample, and should not be sent again.
     if (writer->next.index == LOAN_FORK_LIMIT ||
-        (writer->next.index > 0 && total > LOAN_AMPLE_BYTES + writer->call.length + writer->saves.length))
+        (writer->next.index > 0 &&
+         total > LOAN_AMPLE_BYTES + writer->call.length + writer->saves.length))
         return false;
     LentFork *lent = add(writer->lender, call->name);
     if (!lent)
@@ -112,12 +113,13 @@ static bool write_fork(void *context, const ForkCall *call)
 LoanPlace lender_lend(Lender *self, Simulation *simulation, uint64_t task, Buffer *description)
 {
     size_t start = self->names.count;
-    LoanWriter writer = {self, description, .next.loan = self->forgotten_loans + self->loan_count + 1};
+    LoanWriter writer = {self, description,
+                         .next.loan = self->forgotten_loans + self->loan_count + 1};
     PackedLoan loan = FORK_MESSAGE(loan, .task = task, .version = binary_of_string(FLEX_VERSION));
     packing_append(description, &loan.base);
     simulation_lend_forks(simulation, write_fork, &writer);
-    self->loan_starts = memory_reserve(self->loan_starts, &self->loan_capacity, self->loan_count + 1,
-                                       sizeof *self->loan_starts);
+    self->loan_starts = memory_reserve(self->loan_starts, &self->loan_capacity,
+                                       self->loan_count + 1, sizeof *self->loan_starts);
     self->loan_starts[self->loan_count++] = start;
     return writer.next;
 }
@@ -245,7 +247,7 @@ ForkCall borrowed_fork(const Borrowed *self, uint64_t index)
     if (!fork || MAX(fork->call, fork->saves) >= loan->n_parts)
         return (ForkCall){0};
     return (ForkCall){.key = fork->key,
-                       .call = bytes_of_binary(loan->parts[fork->call]),
-                       .addition = bytes_of_binary(fork->addition),
-                       .saves = bytes_of_binary(loan->parts[fork->saves])};
+                      .call = bytes_of_binary(loan->parts[fork->call]),
+                      .addition = bytes_of_binary(fork->addition),
+                      .saves = bytes_of_binary(loan->parts[fork->saves])};
 }

@@ -5,6 +5,7 @@
 #include "common/file.h"
 #include "common/memory.h"
 #include "node/experiment/names.h"
+#include "node/experiment/saved.h"
 
 struct Plan {
     Job job;
@@ -14,6 +15,7 @@ struct Plan {
     Names table_names;
     PlanTable *tables; // One for each name.
     size_t table_capacity;
+    SavedReader saved;
 };
 
 static bool read_source(void *context, const char *path, Buffer *contents, Error *error)
@@ -47,6 +49,7 @@ void plan_destroy(Plan *self)
         free(self->tables[i].refusal);
     }
     free(self->tables);
+    saved_reader_release(&self->saved);
     names_release(&self->table_names);
     if (self->model)
         model_destroy(self->model);
@@ -115,4 +118,13 @@ const PlanTable *plan_table(Plan *self, const char *name)
     self->tables = memory_reserve(self->tables, &self->table_capacity, index + 1, sizeof entry);
     self->tables[index] = entry;
     return &self->tables[index];
+}
+
+TableAnswer plan_saved_value(Plan *self, Bytes name, Bytes *image, Error *error)
+{
+    const JobFile *index = job_find_file(&self->job, FILE_SAVES, SAVES_FILE_NAME);
+    self->saved.index = index ? index->contents : (Bytes){"", 0};
+    self->saved.find_input = self->find_input;
+    self->saved.context = self->input_context;
+    return saved_reader_find(&self->saved, name, image, error);
 }

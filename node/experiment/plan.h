@@ -23,3 +23,6 @@ typedef struct {
 // Reads each table once for all the plan's tasks. NULL until the client has answered. The answer
 // lasts until the next call.
 const PlanTable *plan_table(Plan *self, const char *name);
+
+// As for `Beyond.find_saved`.
+TableAnswer plan_saved_value(Plan *self, Bytes name, Bytes *image, Error *error);

@@ -114,10 +114,11 @@ void profile_write(const Profile *self, EntryWriter *writer)
 FrozenProfile *profile_freeze(Profile *self, Arena *arena)
 {
     FrozenProfile *frozen = arena_allocate(arena, sizeof *frozen);
-    *frozen = (FrozenProfile)FORK_MESSAGE(profile, .step = self->step,
-                                          .point_count = self->point_count,
-                                          .n_series = self->series_count);
-    frozen->series = (Flex__Fork__Series **)arena_allocate(arena, self->series_count * sizeof(void *));
+    *frozen =
+        (FrozenProfile)FORK_MESSAGE(profile, .step = self->step, .point_count = self->point_count,
+                                    .n_series = self->series_count);
+    frozen->series =
+        (Flex__Fork__Series **)arena_allocate(arena, self->series_count * sizeof(void *));
     for (size_t i = 0; i < self->series_count; i++) {
         Series *series = self->series[i];
         frozen->series[i] = arena_allocate(arena, sizeof **frozen->series);
@@ -137,7 +138,8 @@ bool profile_thaw(Profile *self, const FrozenProfile *frozen)
     self->point_count = frozen->point_count;
     for (size_t i = 0; i < frozen->n_series; i++) {
         const Flex__Fork__Series *kept = frozen->series[i];
-        Series *series = add_series(self, bytes_of_binary(kept->subject), bytes_of_binary(kept->suffix));
+        Series *series =
+            add_series(self, bytes_of_binary(kept->subject), bytes_of_binary(kept->suffix));
         for (size_t at = 0; at < kept->n_points && at < PROFILE_POINTS; at++)
             series->points[at] = kept->points[at];
     }

@@ -6,8 +6,8 @@
 
 #include "common/arena.h"
 #include "node/experiment/entry.h"
-#include "proto/fork.pb-c.h"
 #include "node/library/simulation.h"
+#include "proto/fork.pb-c.h"
 
 enum { PROFILE_POINTS = 512, PROFILE_SERIES_LIMIT = 24 };
 

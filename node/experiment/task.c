@@ -229,7 +229,8 @@ LoanPlace task_loan(const Task *self)
 void task_take_back(Task *self, LoanPlace place, Bytes piece, bool is_last)
 {
     size_t header_bytes = piece.length < PIECE_HEADER_BYTES ? piece.length : PIECE_HEADER_BYTES;
-    lender_take_back(&self->lender, place, (Bytes){piece.data + header_bytes, piece.length - header_bytes}, is_last);
+    lender_take_back(&self->lender, place,
+                     (Bytes){piece.data + header_bytes, piece.length - header_bytes}, is_last);
 }
 
 void task_recall(Task *self, LoanPlace first, uint64_t end)
@@ -245,5 +246,6 @@ double task_progress(const Task *self)
 
 size_t task_memory_bytes(const Task *self)
 {
-    return simulation_memory_bytes(self->simulation) + self->writer.bytes.capacity + lender_memory_bytes(&self->lender);
+    return simulation_memory_bytes(self->simulation) + self->writer.bytes.capacity +
+           lender_memory_bytes(&self->lender);
 }

@@ -37,8 +37,8 @@ typedef struct {
 typedef enum {
     TASK_PAUSED,      // The budget is spent.
     TASK_NEEDS_INPUT, // The finder answered INPUT_PENDING; run it again later.
-    TASK_LENDS, // `piece` is the description of a loan.
-    TASK_AWAITS, // It needs a fork that it has lent; run it again once that is back.
+    TASK_LENDS,       // `piece` is the description of a loan.
+    TASK_AWAITS,      // It needs a fork that it has lent; run it again once that is back.
     TASK_PIECE,       // `piece` is filled, and more will follow.
     TASK_DONE,        // `piece` is the last.
     TASK_FAILED,      // `piece` is the last, and holds the model's error.

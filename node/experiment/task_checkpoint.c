@@ -23,7 +23,8 @@ static void thaw_names(Names *names, const ProtobufCBinaryData *frozen, size_t c
 static void freeze_output(const Task *self, FrozenTask *frozen, Arena *arena)
 {
     Bytes written = buffer_bytes(&self->writer.bytes);
-    frozen->unsent = binary_of_bytes((Bytes){written.data + self->sent, written.length - self->sent});
+    frozen->unsent =
+        binary_of_bytes((Bytes){written.data + self->sent, written.length - self->sent});
     frozen->names = freeze_names(&self->writer.names, &frozen->n_names, arena);
     frozen->asked_tables = freeze_names(&self->asked_tables, &frozen->n_asked_tables, arena);
     frozen->cut_count = self->cut_count;
@@ -42,7 +43,8 @@ static bool thaw_output(Task *self, const FrozenTask *frozen)
     self->cuts = memory_new(PROMPT_SHOWS, sizeof *self->cuts);
     self->cut_count = self->cuts_passed = frozen->cut_count - frozen->n_cuts;
     for (size_t i = 0; i < frozen->n_cuts; i++) {
-        if (frozen->cuts[i] > frozen->unsent.len || (i > 0 && frozen->cuts[i] < frozen->cuts[i - 1]))
+        if (frozen->cuts[i] > frozen->unsent.len ||
+            (i > 0 && frozen->cuts[i] < frozen->cuts[i - 1]))
             return false;
         self->cuts[self->cut_count++] = frozen->cuts[i];
     }
@@ -89,7 +91,8 @@ static bool thaw_machines(Task *self, bool is_lent, const FrozenTask *frozen)
     Error error;
     if (!is_lent)
         self->simulation = simulation_thaw_with_forks(model, &options, chain, &error);
-    else if ((self->fork = fork_thaw(model, &options, bytes_of_binary(frozen->outcome), chain, &error)))
+    else if ((self->fork =
+                  fork_thaw(model, &options, bytes_of_binary(frozen->outcome), chain, &error)))
         self->simulation = fork_simulation(self->fork);
     return self->simulation;
 }
@@ -99,7 +102,8 @@ static bool unpack(Task *self, bool is_lent, const FrozenTask *frozen)
     self->sample_count = frozen->sample_count;
     self->sample_due = frozen->sample_due;
     self->profile_due = self->profile ? frozen->profile_due : self->profile_due;
-    self->snapshots = (Snapshots){frozen->pictures_shown, frozen->pictures_kept, frozen->picture_bytes};
+    self->snapshots =
+        (Snapshots){frozen->pictures_shown, frozen->pictures_kept, frozen->picture_bytes};
     self->running_ns = frozen->running_ns;
     lender_thaw(&self->lender, frozen);
     return thaw_output(self, frozen) &&

@@ -4,6 +4,7 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "node/experiment/task_state.h"
+#include "node/library/saves.h"
 
 enum { UNSENT_LIMIT_BYTES = 1 << 30 };
 
@@ -165,6 +166,11 @@ static void write_reading(void *context, const Reading *reading)
         sketch_visit(reading->sketch, write_bin, &self->writer);
 }
 
+static void write_save(void *context, Bytes name, Bytes image)
+{
+    entry_write(context, &(Entry){ENTRY_SAVE, name, .text = image});
+}
+
 static void write_parameters(Task *self)
 {
     const Model *model = plan_model(self->plan);
@@ -185,6 +191,7 @@ void task_write_results(Task *self)
         write_parameters(self);
     snapshots_finish(&self->snapshots, self->simulation, &self->writer);
     simulation_readings(self->simulation, write_reading, self);
+    simulation_visit_saves(self->simulation, write_save, &self->writer);
     if (self->profile) {
         double warmup = simulation_clock(self->simulation).measured_from;
         entry_write(&self->writer, &(Entry){ENTRY_WARMUP, .time = warmup});

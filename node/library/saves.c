@@ -63,11 +63,6 @@ static void keep(Machine *machine, size_t record, Bytes name, Bytes image)
 
 void saves_put(Machine *machine, Bytes name, Bytes image)
 {
-    const Native *saves = find_saves(machine);
-    Record *own = saves ? value_object(saves->fields[SAVES_OWN]) : NULL;
-    if (own && own->count >= SAVED_NAME_LIMIT && !record_find_text(own, name))
-        machine_fail(machine, "a job may save under %d names at most; save a record instead",
-                     SAVED_NAME_LIMIT);
     keep(machine, SAVES_OWN, name, image);
 }
 

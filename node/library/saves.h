@@ -8,7 +8,6 @@
 enum {
     SAVE_NAME_LIMIT_BYTES = 256,
     SAVE_LIMIT_BYTES = 64 * 1024 * 1024,
-    SAVED_NAME_LIMIT = 4096, // For one job.
 };
 
 // Visits its own saves, the last of each name, and not those that it inherited.

@@ -4,6 +4,7 @@
 #include <unictype.h>
 #include <unistr.h>
 
+#include "common/input_names.h"
 #include "common/spelling.h"
 #include "node/library/builtins.h"
 #include "node/library/simulation_state.h"
@@ -42,7 +43,8 @@ static Value rows_of(Machine *machine, const Table *table)
 static Value builtin_table(Machine *machine, const Value *arguments)
 {
     Bytes name = argument_text(machine, arguments, 0)->bytes;
-    if (!name.length || name.length >= PATH_MAX || memchr(name.data, '\0', name.length))
+    if (!name.length || name.length >= PATH_MAX || memchr(name.data, '\0', name.length) ||
+        name.data[0] == INPUT_MARK[0])
         argument_refuse(machine, arguments, 0, "the name of a file, such as \"arrivals.csv\"");
     char path[PATH_MAX] = {0};
     memcpy(path, name.data, name.length);

@@ -244,7 +244,7 @@ void sim_node_start(SimNode *self)
         .seed = world_below(world, UINT64_MAX),
         .calendar_ms = calendar_ms,
         .host = {self, send_for_scheduler, send_to_user, start_turn, drop_share, drop_plan,
-                 make_failure},
+                 make_failure, NULL},
     };
     self->scheduler = scheduler_new(&options, world_ms(world));
     self->wake_us = UINT64_MAX;

@@ -27,8 +27,8 @@ BUGS = {
     ),
     "results count as stored though the write failed": (
         "scheduler/storing.c",
-        "    if (!has_succeeded(self, job, reply))\n        return;\n    harvest_mark_stored",
-        "    has_succeeded(self, job, reply);\n    harvest_mark_stored",
+        "    if (!storing_has_succeeded(self, job, reply))\n        return;\n    harvest_mark_stored",
+        "    storing_has_succeeded(self, job, reply);\n    harvest_mark_stored",
         "what was acknowledged is lost",
     ),
     "the tasks of a lapsed lease are forgotten": (

@@ -55,7 +55,7 @@ static Buffer run_task(const char *source, uint64_t budget, int *times_asked)
     Plan *plan =
         plan_open(buffer_bytes(&description), answer_when_asked_again, times_asked, &error);
     assert_non_null(plan);
-    Task *task = task_new(plan, 0);
+    Task *task = task_new(plan, NULL, 0);
     Buffer pieces = {0};
     for (TaskState state = TASK_PAUSED; state != TASK_DONE;) {
         Buffer piece = {0};
