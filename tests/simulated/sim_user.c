@@ -218,8 +218,11 @@ static void submit(SimUser *self)
 {
     Buffer description = {0};
     recipe_describe(&self->recipe, &description);
-    Submission submission = {buffer_bytes(&description), self->recipe.tasks, self->priority,
-                             "recipe", self->enough_tasks > 0};
+    Submission submission = {.description = buffer_bytes(&description),
+                             .task_count = self->recipe.tasks,
+                             .priority = self->priority,
+                             .title = "recipe",
+                             .may_end_early = self->enough_tasks > 0};
     client_submit(self->client, &submission, world_ms(self->world));
     buffer_release(&description);
 }
