@@ -98,7 +98,7 @@ static Handler *const HANDLERS[HANDLER_COUNT] = {
 };
 #pragma GCC diagnostic pop
 
-static Executor *const EXECUTORS[HANDLER_COUNT] = {
+Executor *const interpreter_executors[HANDLER_COUNT] = {
 #define X(NAME, name) [HANDLER_##name] = execute_##name,
     OPCODES(X)
 #undef X
@@ -107,6 +107,19 @@ static Executor *const EXECUTORS[HANDLER_COUNT] = {
 #undef X
     [HANDLER_start] = execute_instantiate,
 #define X(second) [HANDLER_start_##second] = execute_instantiate,
+    STARTS(X)
+#undef X
+};
+
+const uint8_t interpreter_first_opcodes[HANDLER_COUNT] = {
+#define X(NAME, name) [HANDLER_##name] = OP_##NAME,
+    OPCODES(X)
+#undef X
+#define X(first, second) [HANDLER_##first##_##second] = HANDLER_##first,
+    FUSIONS(X)
+#undef X
+    [HANDLER_start] = OP_INSTANTIATE,
+#define X(second) [HANDLER_start_##second] = OP_INSTANTIATE,
     STARTS(X)
 #undef X
 };
@@ -135,7 +148,7 @@ static __attribute__((noinline)) void in_full(Machine *machine, Instruction *in,
 {
     Instance *process = machine->current;
     save_thread(process, in + 1, registers);
-    EXECUTORS[in->handler](machine, in, registers);
+    interpreter_executors[in->handler](machine, in, registers);
     if (machine->fuel <= 0)
         return;
     if (process->state != STATE_ACTIVE)
@@ -155,7 +168,7 @@ void interpreter_run_plainly(Machine *machine)
     Thread *thread = &process->thread;
     do {
         Instruction *in = thread->next++;
-        EXECUTORS[in->handler](machine, in, thread->registers);
+        interpreter_executors[in->handler](machine, in, thread->registers);
     } while (machine->fuel > 0 && process->state == STATE_ACTIVE);
 }
 

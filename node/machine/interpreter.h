@@ -5,7 +5,10 @@
 
 void interpreter_run(Machine *machine);
 
-// Takes no short cuts, and so lets an observer see every read.
+// For a condition or a formula: lets the observer see every read.
+void interpreter_run_watching(Machine *machine);
+
+// Takes no short cuts, so that they can be checked.
 void interpreter_run_plainly(Machine *machine);
 
 // Chooses each instruction's handler from the opcodes. This never changes what the code does.

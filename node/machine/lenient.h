@@ -3,6 +3,7 @@
 // With `watchers.is_lenient` set, an error or a cycle never fails the machine. The formula is left
 // without a value, its readers get the error, and all come right again when the cause is mended.
 // The order of tests also suits thousands of formulas that read each other in any direction.
+// Top-level names are not watched: in such a machine they must stay as they are.
 #pragma once
 
 #include "node/machine/watcher.h"

@@ -182,8 +182,10 @@ static void run_between_failures(Machine *self, void *context)
             watchers_settle(self);
         else if (!self->current || self->current->state != STATE_ACTIVE)
             clock_next_event(self);
-        else if (self->observer || self->is_plain)
+        else if (self->is_plain)
             interpreter_run_plainly(self);
+        else if (self->observer)
+            interpreter_run_watching(self);
         else
             interpreter_run(self);
     }

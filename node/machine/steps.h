@@ -1,13 +1,17 @@
-// The frame of the interpreter's short cuts. Only interpreter.c includes the steps.
+// The frame of the interpreter's short cuts. Only the interpreter includes the steps.
 //
 // A step does the common case of one instruction and then calls `then` for the next, or else hands
 // the untouched instruction to `in_full`. Each such call is a tail call that compiles to a jump,
 // with the three arguments staying in the processor's registers.
 #pragma once
 
-#include "node/machine/machine.h"
+#include "node/machine/execute.h"
 
 typedef void Handler(Machine *machine, Instruction *in, Value *registers);
+
+// For each handler's number: the executor and the opcode of the first instruction that it does.
+extern Executor *const interpreter_executors[];
+extern const uint8_t interpreter_first_opcodes[];
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 

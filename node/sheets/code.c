@@ -11,8 +11,8 @@ static const char CELL[] = "the cell";
 static const char READ[] = "read a name";
 static const char WRITE[] = "write a name";
 static const char FIND_FUNCTION[] = "find a function";
-static const char CHECK_ATTRIBUTE[] = "check an attribute";
-static const char *const PARAMETERS[] = {CELL, READ, WRITE, FIND_FUNCTION, CHECK_ATTRIBUTE};
+static const char READ_PART[] = "read a part";
+static const char *const PARAMETERS[] = {CELL, READ, WRITE, FIND_FUNCTION, READ_PART};
 
 typedef struct {
     Machine *machine;
@@ -70,11 +70,9 @@ static void rewrite_parts(Rewriter *self, Node *node)
 }
 
 // A grid is a mapping, which has indices and no attributes.
-static void rewrite_attribute(Rewriter *self, Node *node, bool is_read)
+static void rewrite_assigned_attribute(Rewriter *self, Node *node)
 {
     rewrite(self, node->subject);
-    if (is_read)
-        node->subject = call_of(self, CHECK_ATTRIBUTE, node->subject, node->text);
     node->kind = NODE_INDEX;
     node_list_add(self->arena, &node->list,
                   node_new_text(self->arena, NODE_TEXT, node->at, node->text));
@@ -88,7 +86,7 @@ static void rewrite_assignment(Rewriter *self, Node *node)
         *node = *call_for_name(self, WRITE, node->target);
         node_list_add(self->arena, &node->list, value);
     } else if (node->target->kind == NODE_ATTRIBUTE) {
-        rewrite_attribute(self, node->target, false);
+        rewrite_assigned_attribute(self, node->target);
     } else {
         rewrite(self, node->target);
     }
@@ -130,7 +128,8 @@ static void rewrite(Rewriter *self, Node *node)
             *node = *call_for_name(self, READ, node);
         break;
     case NODE_ATTRIBUTE:
-        rewrite_attribute(self, node, true);
+        rewrite(self, node->subject);
+        *node = *call_of(self, READ_PART, node->subject, node->text);
         break;
     case NODE_ASSIGN:
         rewrite_assignment(self, node);

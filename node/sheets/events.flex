@@ -39,7 +39,7 @@ to assign_from_event(cell, value) [
 
 ... The text runs as a process, which the host ends if it will not end by itself.
 to run_event_text(source, cell) [
-  to attempt() try [run_text(source, cell, "event"); ""] on error e e
+  to attempt() try [call_compiled(compile(source, gives_value: false), cell); ""] on error e e
   new complaint <- join(act attempt())
   if complaint = none then fail("it ran too long or took too much memory, and was stopped")
   if complaint != "" then fail(complaint)

@@ -1,14 +1,9 @@
 ... A cell's formula is one of FLEX's own, so the machine knows what each has read and brings them up
 ... to date in order. An error stays in its formula, and goes to whatever reads that.
 
-compiled <- {formula: {}, event: {}}
+compiled_formulas <- {}
 
-to run_text(source, cell, purpose) [
-  new notes <- recall(compiled, purpose)
-  new procedure <- recall(notes, source)
-  if procedure = none then procedure <- remember(notes, source, compile(source, purpose = "formula"))
-  procedure(cell, read_name, write_name, find_function, check_attribute)
-]
+to call_compiled(procedure, cell) procedure(cell, read_name, write_name, find_function, read_part)
 
 ... What a triad's B gives to run: FLEX text, or the grid of a wave.
 to program_in(thing) [
@@ -21,10 +16,12 @@ to program_in(thing) [
 ]
 
 to run_formula(cell) [
-  new program <- cell.formula
+  new program <- cell.formula, procedure <- recall(compiled_formulas, program)
+  if procedure != none then return call_compiled(procedure, cell)
   if program = none then return none
-  if kind(program) != "text" then program <- program_in(program)
-  if kind(program) = "text" then run_text(program, cell, "formula") else wave_value(program, cell)
+  program <- program_in(program)
+  if kind(program) != "text" then return wave_value(program, cell)
+  call_compiled(remember(compiled_formulas, program, compile(program, gives_value: true)), cell)
 ]
 
 to starts_with(whole, start) slice(whole, 1, length(start)) = start
@@ -100,8 +97,20 @@ to column_values(column) [
   fail("the column is not ready")
 ]
 
+... By the identity of each such formula's present vector: the sums and the like that were made of it.
+column_summaries <- {}
+
+to gather_shared(column) [
+  new values <- if column.is_present then gather(column) else []
+  remember(column_summaries, identity(values), {values: values})
+  new old <- recall(column_summaries, column)
+  if old != none then forget(column_summaries, old)
+  remember(column_summaries, column, identity(values))
+  values
+]
+
 to start_column(column) [
-  formula value <- if column.is_present then gather(column) else []
+  formula value <- gather_shared(column)
   column.values <- @value
 ]
 

@@ -18,9 +18,12 @@ to values_in(thing) [
 ... Makes a summary take several arguments, rows and grids, and pass over empty cells.
 to over_cells(summary) [
   to summarise(a, b: none, c: none, d: none, e: none, f: none, g: none, h: none) [
-    new all <- values_in(a)
-    for more in filled([b, c, d, e, f, g, h]) do all <- all # values_in(more)
-    summary(filled(all))
+    new others <- filled([b, c, d, e, f, g, h]), all <- values_in(a)
+    new notes <- if length(others) = 0 then recall(column_summaries, identity(all)) else none
+    if notes != none and recall(notes, summary) != none then return recall(notes, summary)
+    for more in others do all <- all # values_in(more)
+    new outcome <- summary(filled(all))
+    if notes = none then outcome else remember(notes, summary, outcome)
   ]
   summarise
 ]
@@ -68,7 +71,9 @@ FUNCTIONS <- {
 
 to at_from(cell) [
   to at(path, empty: none) [
-    new value <- value_of(follow(cell, path))
+    new shift <- recall(short_shifts, path)
+    new found <- if shift = none then follow(cell, path) else neighbour(cell, shift)
+    new value <- if found = none then none else value_of(found)
     if value = none then empty else value
   ]
   at

@@ -20,6 +20,7 @@ to index_name(axis, name) [
   if length(bearers) = 0 then remove(axis.named, name)
   else axis.named[name] <- if length(bearers) = 1 then bearers[1] else SEVERAL
   meanings[name] <- {}
+  axis.grid.parts <- {}
 ]
 
 to add_name(line) [
@@ -83,8 +84,15 @@ to write_name(cell, name, value) [
   assign_from_event(if found = none then cell else found, value)
 ]
 
-to check_attribute(subject, name) [
-  if kind(subject) = "mapping" or (kind(subject) = "record" and name in subject) then return subject
+... `subject.name`. A grid notes in `parts` the cells that have been found in this way.
+to read_part(subject, name) [
+  new grid <- recall(grids, subject)
+  if grid != none then [
+    new cell <- recall(grid.parts, name)
+    return if cell = none then subject[name] else value_of(cell)
+  ]
+  if kind(subject) = "mapping" or (kind(subject) = "record" and name in subject) then
+    return subject[name]
   fail("'." # name # "' needs a grid, a row or a record that has it, not " # described(subject))
 ]
 
@@ -120,7 +128,9 @@ to grid_view(grid) [
     new column <- if kind(key) = "text" then line_named(grid.columns, folded(key)) else none
     if column != none then return column_values(column)
     new row <- row_for(key), columns <- grid.columns.lines
-    if length(columns) = 1 then value_of(row.cells[columns[1]]) else row_view(row)
+    if length(columns) != 1 then return row_view(row)
+    if kind(key) = "text" then remember(grid.parts, key, row.cells[columns[1]])
+    value_of(row.cells[columns[1]])
   ]
   to write(key, value) [
     if width_of(grid) != 1 then fail("assign to one cell, as in grid[row].column <- value")

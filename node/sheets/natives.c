@@ -83,6 +83,8 @@ static Value is_in_formula(Machine *machine, const Value *arguments)
 static Value recall(Machine *machine, const Value *arguments)
 {
     Record *notes = argument_object(machine, arguments, 0, OBJECT_RECORD, "a record");
+    if (value_is(arguments[1], OBJECT_VECTOR))
+        return VALUE_NONE;
     const Field *field = record_find(machine, notes, arguments[1]);
     return field ? field->value : VALUE_NONE;
 }
@@ -93,6 +95,18 @@ static Value remember(Machine *machine, const Value *arguments)
     if (notes->count < REMEMBERED_LIMIT)
         record_set(machine, notes, arguments[1], arguments[2]);
     return arguments[2];
+}
+
+static Value forget(Machine *machine, const Value *arguments)
+{
+    record_remove(machine, argument_object(machine, arguments, 0, OBJECT_RECORD, "a record"),
+                  arguments[1]);
+    return VALUE_NONE;
+}
+
+static Value identity(Machine *machine, const Value *arguments)
+{
+    return record_identity_key(argument_object(machine, arguments, 0, OBJECT_VECTOR, "a vector"));
 }
 
 Text *sheet_fold_name(Machine *machine, Bytes name)
@@ -250,6 +264,8 @@ static const BuiltinDefinition BUILTINS[] = {
     {"recall(notes, key)", "`notes[key]`, unseen by the watchers.", recall, 0},
     {"remember(notes, key, value)",
      "Assigns `notes[key]` unseen, which even a formula may do, and gives the value.", remember, 0},
+    {"forget(notes, key)", "Removes it unseen.", forget, 0},
+    {"identity(v)", "A key for this very vector, for as long as it lasts.", identity, 0},
     {"compile(source, gives_value)", "A cell's FLEX text as a procedure.", sheet_compile, 0},
     {"fold_name(name)", "The form in which names are compared.", fold_name, 0},
     {"suggestion(typed, known)", "\"; did you mean 'x'?\", or nothing.", suggestion, 0},

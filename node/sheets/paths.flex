@@ -23,12 +23,38 @@ path_rule <- <
 
 parsed_paths <- {}
 
+... The paths that are one move of a few cells, each with its two distances.
+short_shifts <- {}
+SHORT_MOVE <- 12
+
+to note_if_short(path, parsed) [
+  if parsed.is_absolute or length(parsed.steps) != 1 or parsed.steps[1].up != none then return
+  new step <- parsed.steps[1], moves <- [step.i, if step.j = none then counted("moved", 0) else step.j]
+  for move in moves do
+    if move.how != "moved" or abs(move.amount) > SHORT_MOVE then return
+  remember(short_shifts, path, {across: moves[1].amount, down: moves[2].amount})
+]
+
+to line_beside(line, distance) [
+  while distance < 0 and line != none do [line <- line.before; distance <- distance + 1]
+  while distance > 0 and line != none do [line <- line.after; distance <- distance - 1]
+  line
+]
+
+... Goes from line to line, so a formula that calls it depends on nothing far away. None is outside.
+to neighbour(cell, shift) [
+  new column <- line_beside(cell.column, shift.across), row <- line_beside(cell.row, shift.down)
+  if column = none or row = none then none else row.cells[column]
+]
+
 to parse_path(path) [
   if kind(path) != "text" then fail("a path is a text, not " # described(path))
   new known <- recall(parsed_paths, path)
   if known != none then return known
-  try remember(parsed_paths, path, parse(path_rule, path))
-  on error e fail("'" # path # "' is not a path, such as /rates/wage, -1 or +0 -1")
+  new parsed <- try parse(path_rule, path)
+    on error e fail("'" # path # "' is not a path, such as /rates/wage, -1 or +0 -1")
+  note_if_short(path, parsed)
+  remember(parsed_paths, path, parsed)
 ]
 
 ... `start` is the index from which a move is made.

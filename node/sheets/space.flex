@@ -11,11 +11,10 @@ DEPTH_LIMIT <- 20
 ... Tags, which no value that a sheet's own code makes can equal.
 CELL <- {}
 VACANCY <- {}
-GRID <- {}
-LINE <- {}
 
 ... Code in a cell sees a grid or a row as a mapping. This index gives the thing behind one.
 BEHIND <- {}
+grids <- {}
 
 to is_a(tag, thing) kind(thing) = "record" and thing["tag"] = tag
 
@@ -24,7 +23,10 @@ to new_cell(grid, column, row) {
   entry: none, formula: none, result: none, is_bound: false,
 }
 
-to new_line(axis) {tag: LINE, axis: axis, index: 0, is_present: false, cells: {}, values: none}
+to new_line(axis) {
+  axis: axis, index: 0, is_present: false, before: none, after: none,
+  cells: {}, values: none,
+}
 
 to new_axis(grid, noun) [
   new axis <- {grid: grid, noun: noun, lines: [], named: {}, bearers: {}}
@@ -37,21 +39,18 @@ to new_axis(grid, noun) [
 to new_grid(holder) [
   new depth <- if holder = none then 0 else holder.grid.depth + 1
   if depth > DEPTH_LIMIT then fail("grids may nest only " # DEPTH_LIMIT # " deep")
-  new grid <- {tag: GRID, holder: holder, depth: depth}
+  new grid <- {holder: holder, depth: depth, parts: {}}
   grid.columns <- new_axis(grid, "column")
   grid.rows <- new_axis(grid, "row")
   grid.view <- grid_view(grid)
+  grids[grid.view] <- grid
   grid.corner <- new_cell(grid, grid.columns.frame, grid.rows.frame)
   grid.rows.frame.cells[grid.columns.frame] <- grid.corner
   grid
 ]
 
 ... The grid that a value stands for, or none.
-to grid_in(value) [
-  if kind(value) != "mapping" then return none
-  new thing <- value[BEHIND]
-  if thing.tag = GRID then thing else none
-]
+to grid_in(value) recall(grids, value)
 
 to width_of(grid) length(grid.columns.lines)
 to height_of(grid) length(grid.rows.lines)
@@ -112,8 +111,19 @@ to fill_crossings(grid, rows, columns)
     for column in columns do
       if row.cells[column] = none then row.cells[column] <- new_cell(grid, column, row)
 
-to renumber(axis, first)
-  for index in first to length(axis.lines) do axis.lines[index].index <- index
+... Only what differs is assigned, so that formulas far from the change are not disturbed.
+to renumber(axis, first) [
+  new lines <- axis.lines
+  for index in max(first - 1, 1) to length(lines) do [
+    new line <- lines[index]
+    new before <- if index > 1 then lines[index - 1] else none
+    new after <- if index < length(lines) then lines[index + 1] else none
+    if line.index != index then line.index <- index
+    if line.before != before then line.before <- before
+    if line.after != after then line.after <- after
+  ]
+  if axis.noun = "column" then axis.grid.parts <- {}
+]
 
 ... Puts lines into an axis, the first of them at `index` or else at the end.
 to attach_lines(axis, index, lines) [
