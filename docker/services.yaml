@@ -3,6 +3,7 @@
 services:
   setup:
     image: ${FLEXM_IMAGE:-flexm}
+    pull_policy: never
     build:
       context: ..
       dockerfile: docker/Dockerfile
@@ -18,6 +19,7 @@ services:
 
   confined:
     image: ${FLEXM_IMAGE:-flexm}
+    pull_policy: never
     environment:
       FLEXM_CLUSTER: /etc/flexm/cluster.yaml
     read_only: true

@@ -1,7 +1,7 @@
 """Containers die, part, restart and move in mid-job, and the hospital gives the same bytes.
 
 The nodes are held to a fraction of one processor until the fault has come and gone, so the job
-outlasts it. That is checked, not assumed: after each step the job must be seen to advance, and to be
+outlasts it. That is checked: after each step the job must be seen to advance, and to be
 unfinished.
 """
 

@@ -1,6 +1,6 @@
 """Follows docs/cluster.md word for word, on bare hosts that run systemd and sshd.
 
-The one exception is `make deb`, whose result comes from the Dockerfile's first stage, where the same
+The one exception is `make deb`, whose result comes from the Dockerfile's first stage, where that
 command ran on the same bare base.
 """
 
