@@ -66,7 +66,7 @@ bool inputs_include(Inputs *self, const char *path)
     return is_input;
 }
 
-static void serve_folder_of(Inputs *self, const char *model)
+void inputs_serve_folder_of(Inputs *self, const char *model)
 {
     Buffer folder = {0};
     path_beside(&folder, model, ".");
@@ -101,7 +101,7 @@ static bool read_source(void *context, const char *path, Buffer *contents, Error
 
 Model *inputs_compile(Inputs *self, Job *job, Error *error)
 {
-    serve_folder_of(self, job->model);
+    inputs_serve_folder_of(self, job->model);
     Buffer location = {0};
     buffer_format(&location, "%s%s", buffer_string(&self->folder), path_base(job->model));
     job->model_location = job_keep(job, buffer_bytes(&location));
@@ -193,7 +193,7 @@ void inputs_resume(Inputs *self, const Job *job)
 {
     pthread_mutex_lock(&self->lock);
     if (self->folder.length == 0 && has_same_model(job))
-        serve_folder_of(self, job->model_location);
+        inputs_serve_folder_of(self, job->model_location);
     Buffer path = {0};
     for (size_t i = 0; i < job->file_count; i++) {
         buffer_truncate(&path, 0);

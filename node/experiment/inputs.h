@@ -9,6 +9,9 @@ typedef struct Inputs Inputs;
 Inputs *inputs_new(void);
 void inputs_destroy(Inputs *self);
 
+// For a model that is no job: lets `inputs_find` give the files beside it.
+void inputs_serve_folder_of(Inputs *self, const char *model);
+
 // Compiles `job->model`, and adds it and its imports to the job.
 Model *inputs_compile(Inputs *self, Job *job, Error *error);
 

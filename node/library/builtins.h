@@ -32,6 +32,7 @@ typedef enum {
     SLOT_SCREEN,
     SLOT_FORKS,
     SLOT_SAVES,
+    SLOT_STEERING,
 } LibrarySlot;
 
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".

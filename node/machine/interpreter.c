@@ -172,6 +172,13 @@ void interpreter_run_plainly(Machine *machine)
     } while (machine->fuel > 0 && process->state == STATE_ACTIVE);
 }
 
+void interpreter_run_one(Machine *machine)
+{
+    Thread *thread = &machine->current->thread;
+    Instruction *in = thread->next++;
+    EXECUTORS[in->handler](machine, in, thread->registers);
+}
+
 static bool is_start(const Code *code, uint32_t index)
 {
     const Instruction *in = &code->instructions[index];

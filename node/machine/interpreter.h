@@ -11,5 +11,8 @@ void interpreter_run_watching(Machine *machine);
 // Takes no short cuts, so that they can be checked.
 void interpreter_run_plainly(Machine *machine);
 
+// One instruction of the current process, with no short cut.
+void interpreter_run_one(Machine *machine);
+
 // Chooses each instruction's handler from the opcodes. This never changes what the code does.
 void interpreter_tune(Code *code);

@@ -9,6 +9,7 @@
 #include "node/machine/interpreter.h"
 #include "node/machine/report.h"
 #include "node/machine/resource.h"
+#include "node/machine/stepper.h"
 #include "node/machine/unwind.h"
 #include "node/machine/watcher.h"
 
@@ -178,7 +179,10 @@ static void run_between_failures(Machine *self, void *context)
     while (self->state == MACHINE_RUNNING && !is_time_to_pause(self, context)) {
         if (self->heap.bytes > self->heap.threshold_bytes)
             collect(self);
-        if (watchers_need_settling(self))
+        if (self->stepper) {
+            if (!stepper_proceed(self->stepper, self))
+                return;
+        } else if (watchers_need_settling(self))
             watchers_settle(self);
         else if (!self->current || self->current->state != STATE_ACTIVE)
             clock_next_event(self);

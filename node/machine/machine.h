@@ -93,6 +93,8 @@ struct Machine {
     Record *warnings_given;
     uint64_t pinned_writes; // See `vector_pin`.
 
+    struct Stepper *stepper; // The host's, if it runs the machine an instruction at a time.
+
     jmp_buf *escape;
     RaiseKind raised_kind;
     Value raised;
