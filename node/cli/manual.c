@@ -83,7 +83,7 @@ static void print_submenu(const Menu *menu, void *context)
 static void print_opening(const Menu *menu)
 {
     printf(".TH FLEXM 1 %s \"flexm %s\" \"User Commands\"\n", RELEASE_DATE, FLEX_VERSION);
-    puts(".nh\n.ad l\n"
+    puts(".nr HY 0\n.nh\n.ad l\n"
          ".SH NAME\nflexm \\- simulate hospitals and other queues\n"
          ".SH SYNOPSIS\n.B flexm\n.I COMMAND\n.RI [ ARGUMENTS ]\n"
          ".SH DESCRIPTION");
