@@ -47,6 +47,9 @@ typedef struct {
     bool in_plain_quote;     // And it has no parameters.
     bool in_braces;          // A `{` is open.
     bool in_call;            // A `(` is open.
+    TokenKind awaited;       // The `then` or `do` that is due, or TOKEN_END.
+    bool has_early_body;     // A space and a `[` came while one was.
+    bool in_rule;            // A `<` came where an operand was due.
     const char *word_advice; // For the first foreign word.
 } Line;
 
@@ -68,8 +71,31 @@ static bool could_follow_keyword(Token word, Token next, Bytes text)
            next.kind == TOKEN_TRUE || next.kind == TOKEN_FALSE;
 }
 
+static void note_heading(Line *line, Token token, Token next)
+{
+    if (token.kind == TOKEN_IF)
+        line->awaited = TOKEN_THEN;
+    else if (token.kind == TOKEN_WHILE || token.kind == TOKEN_WHEN || token.kind == TOKEN_EVERY ||
+             (token.kind == TOKEN_FOR && token.start == line->first.start))
+        line->awaited = TOKEN_DO;
+    if (token.kind == TOKEN_THEN || token.kind == TOKEN_DO) {
+        line->awaited = TOKEN_END;
+        line->has_early_body = false;
+    }
+    bool ends_operand = token.kind == TOKEN_NAME || token.kind == TOKEN_NUMBER ||
+                        token.kind == TOKEN_TEXT || token.kind == TOKEN_TRUE ||
+                        token.kind == TOKEN_CLOSE_PARENTHESIS || token.kind == TOKEN_CLOSE_BRACKET;
+    if (line->awaited != TOKEN_END && ends_operand && next.kind == TOKEN_OPEN_BRACKET &&
+        next.start > token.end)
+        line->has_early_body = true;
+}
+
 static void note(Line *line, Token token, Token next)
 {
+    note_heading(line, token, next);
+    if (next.kind == TOKEN_LESS &&
+        (token.kind == TOKEN_ASSIGN || token.kind == TOKEN_OPEN_PARENTHESIS))
+        line->in_rule = true;
     if (token.kind == TOKEN_JOIN || token.kind == TOKEN_TEXT)
         line->after_join = token.kind == TOKEN_JOIN;
     if (token.kind == TOKEN_OPEN_BRACE || token.kind == TOKEN_CLOSE_BRACE)
@@ -130,6 +156,30 @@ static const char *advice_for_colon(const Line *line)
     return NULL;
 }
 
+static const char *advice_for_comma(const Line *line)
+{
+    if (line->previous.kind == TOKEN_NUMBER && line->next.start == line->fault.end)
+        return "a number has no commas: 1_000 or 0.5";
+    if (line->first.kind == TOKEN_FOR && line->awaited == TOKEN_DO)
+        return "for a record's keys and values, write: for k in r, v in values(r) do";
+    if (bytes_are(token_spelling(line->text, line->first), "Show"))
+        return "to show several values, join them with '#', or make a vector: [a, b]";
+    if (line->previous.start == line->first.start && line->first.kind == TOKEN_NAME)
+        return "an assignment has one place; write a <- 1; b <- 2";
+    return "several values make a vector: [a, b]";
+}
+
+static const char *advice_for_name(const Line *line)
+{
+    static const char *const UNITS[] = {"seconds", "minute", "minutes", "min", "mins",
+                                        "hour",    "hours",  "day",     "days"};
+    for (size_t i = 0; line->previous.kind == TOKEN_NUMBER && i < COUNT_OF(UNITS); i++)
+        if (bytes_are(token_spelling(line->text, line->fault), UNITS[i]))
+            return "a time has no unit; choose one for the whole model, and multiply for others, "
+                   "as in hour <- 60; hold 2 * hour";
+    return NULL;
+}
+
 static const char *advice_for_token(const Line *line)
 {
     switch (line->fault.kind) {
@@ -153,9 +203,9 @@ static const char *advice_for_token(const Line *line)
     case TOKEN_NOT:
         return line->next.kind == TOKEN_IN ? "write: not (x in y)" : NULL;
     case TOKEN_COMMA:
-        return line->previous.kind == TOKEN_NUMBER && line->next.start == line->fault.end
-                   ? "a number has no commas: 1_000 or 0.5"
-                   : "several values make a vector: [a, b]";
+        return advice_for_comma(line);
+    case TOKEN_NAME:
+        return advice_for_name(line);
     case TOKEN_ELSE:
         return "an 'else' needs an 'if' just before it, and " BODY_ADVICE;
     case TOKEN_OTHERWISE:
@@ -188,6 +238,12 @@ const char *advice_for(Position at)
         return "if this is a comment, start it with '...', since '#' joins two values";
     if (line.word_advice)
         return line.word_advice;
+    if (line.has_early_body && line.awaited == TOKEN_THEN)
+        return "if the [ opens a body, write 'then' before it";
+    if (line.has_early_body)
+        return "if the [ opens a body, write 'do' before it";
+    if (line.in_rule && (line.fault.kind == TOKEN_PLUS || line.fault.kind == TOKEN_HOLE))
+        return "in a rule, one or more is a *( a ), and an optional item is ( a | none )";
     const char *advice = advice_for_token(&line);
     if (line.in_plain_quote && (!advice || line.fault.kind != TOKEN_ASSIGN))
         return "single quotes make a procedure, and text goes in double quotes: \"ward\"";
