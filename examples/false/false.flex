@@ -25,7 +25,7 @@ to spelt(x) [
 to give(x) push(stack, x)
 to give_truth(is_true) give(if is_true then -1 else 0)
 
-to anything() if stack = [] then fail("the stack is empty") else pop(stack)
+to anything() if length(stack) = 0 then fail("the stack is empty") else pop(stack)
 to expect(wanted, description) [
   new x <- anything()
   if kind(x) = wanted then x else fail("it needs " # description # ", but got " # spelt(x))
@@ -36,10 +36,13 @@ to variable() expect("text", "a variable")
 
 ... ---- Arithmetic
 
-to wrapped(n) (n + 2 ^ 31) mod 2 ^ 32 - 2 ^ 31
+half_word <- 2 ^ 16
+sign_bit <- 2 ^ 31
+
+to wrapped(n) if -sign_bit <= n < sign_bit then n else (n + sign_bit) mod (2 * sign_bit) - sign_bit
 
 ... In two halves, since a number is exact only to 53 bits.
-to times(a, b) a * (b mod 2 ^ 16) + wrapped(a * floor(b / 2 ^ 16)) * 2 ^ 16
+to times(a, b) a * (b mod half_word) + wrapped(a * floor(b / half_word)) * half_word
 
 to quotient(a, b) if a / b < 0 then ceil(a / b) else floor(a / b)
 
@@ -93,7 +96,7 @@ to run(steps) for step in steps do [
 ]
 
 to copy_from(depth) [
-  if stack = [] then fail("the stack is empty")
+  if length(stack) = 0 then fail("the stack is empty")
   if not 0 <= depth < length(stack) then
     fail("it asks for item " # depth # ", but the stack's go from 0 to " # length(stack) - 1)
   give(stack[length(stack) - depth])
@@ -136,7 +139,7 @@ to run_while() [
 
 to write_character() [
   new n <- integer()
-  write(character(if n < 0 then n mod 256 else n))
+  write(try character(if n < 0 then n mod 256 else n) on error e fail("no character is " # n))
 ]
 
 operators <- {

@@ -89,7 +89,7 @@ to draw_label(x) [
 ]
 
 ... Hides the rounding errors that a closed figure gathers.
-to tidy(n) round(n, 9)
+to tidy(n) round(n, 6)
 
 command("forward fd", "number", forward)
 command("back bk backward", "number", ':steps. forward(-steps)')

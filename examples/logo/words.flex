@@ -15,11 +15,17 @@ to shown(x) [
 ]
 to printed(x) if is_list(x) then glue(map(x, shown), " ") else shown(x)
 
-to as_number(x) if is_word(x) then number(x) else none
+... FLEX also reads 1_000 and infinity as numbers, which to LOGO are only words.
+to as_number(x) [
+  if kind(x) = "number" then return x
+  new n <- if is_word(x) then number(x)
+  if n != none and abs(n) != infinity and not "_" in x then n
+]
 
 to alike(a, b) [
   if is_word(a) and is_word(b) then [
-    if number(a) != none then number(a) = number(b) else lower(a) = lower(text(b))
+    new n <- as_number(a)
+    if n != none then n = as_number(b) else a = b or lower(a) = lower(text(b))
   ] else if is_list(a) and is_list(b) and length(a) = length(b) then [
     for x in a, y in b do if not alike(x, y) then return false
     true
@@ -34,12 +40,14 @@ primitive <- none             ... The name by which the latest was called.
 to dislike(x, who: primitive)
   fail(who # " doesn't like " # (if x = "" then "||" else shown(x)) # " as input")
 
+truths <- {"true": true, "false": false}
+
 ... Each gives the input in the form that a primitive wants, or none if it will not do.
 sorts <- {
   any: ':x. x',
   number: as_number,
   integer: ':x. new n <- as_number(x); if n != none and n = floor(n) then n',
-  truth: ':x. if alike(x, "true") then true else if alike(x, "false") then false',
+  truth: ':x. if kind(x) = "text" then truths[if x in truths then x else lower(x)]',
   word: ':x. if is_word(x) then shown(x)',
   name: ':x. if is_word(x) then lower(shown(x))',
   list: ':x. if is_list(x) then x',

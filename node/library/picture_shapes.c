@@ -86,7 +86,7 @@ static const char *const MAKERS[] = {
 static const Attribute *attribute_named(Bytes name)
 {
     const Attribute *attribute = ATTRIBUTES;
-    while (!bytes_equal(attribute->name, name))
+    while (attribute->name.data[0] != name.data[0] || !bytes_equal(attribute->name, name))
         attribute++;
     return attribute;
 }
@@ -113,9 +113,11 @@ bool value_is_picture(Value value)
 {
     for (int depth = 0; depth < PICTURE_DEPTH_LIMIT; depth++) {
         const Vector *vector = value_as(value, OBJECT_VECTOR);
-        if (!vector || !vector->count)
+        if (!vector)
             break;
-        value = vector->items[0];
+        value = VALUE_NONE;
+        for (size_t i = 0; i < vector->count && value_is_none(value); i++)
+            value = vector->items[i];
     }
     return maker_of(value);
 }
@@ -236,6 +238,15 @@ static _Noreturn void refuse_attribute_value(Machine *machine, const Builtin *ma
                  value_describe(machine, value).text, buffer_string(&machine->scratch));
 }
 
+// A field is nearly always where its built-in put it.
+static const Field *field_at_or_named(Record *record, size_t index, Bytes name)
+{
+    const Text *key =
+        index < record->used ? value_as(record->fields[index].key, OBJECT_TEXT) : NULL;
+    return key && bytes_equal(key->bytes, name) ? &record->fields[index]
+                                                : record_find_text(record, name);
+}
+
 Shape shape_read(Machine *machine, Value picture)
 {
     const Builtin *maker = maker_of(picture);
@@ -246,7 +257,7 @@ Shape shape_read(Machine *machine, Value picture)
     Shape shape = {.kind = kind_made_by(maker), .style.thickness = NAN};
     for (size_t i = 0; i < maker->parameter_count; i++) {
         const Attribute *attribute = attribute_named(maker->parameters[i]);
-        const Field *field = record_find_text(value_object(picture), attribute->name);
+        const Field *field = field_at_or_named(value_object(picture), i + 1, attribute->name);
         Value value = field ? shape_resolve(machine, field->value) : VALUE_NONE;
         void *member = (char *)&shape + attribute->offset;
         if (!value_is_none(value) || !maker->optional[i]) {

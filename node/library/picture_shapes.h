@@ -70,7 +70,7 @@ Value shape_resolve(Machine *machine, Value value);
 // NULL if it is no vector. A condition that is running comes to depend on it.
 const Vector *shape_vector(Machine *machine, Value value);
 
-// True also of a vector that opens with a picture.
+// True also of a vector that opens with a picture, after any nones.
 bool value_is_picture(Value value);
 
 // The rest fail the machine for what is not as it should be.

@@ -83,6 +83,7 @@ def test_the_default_shows_the_odd_numbers_of_pascals_triangle(example):
         ("{a", "this comment has no end"),
         ("'", "a character must follow"),
         ("1 2<", "at <: there is no such operator"),
+        ("55296,", "no character is 55296"),
         ("1`", "machine code"),
         ("[f;!]f: f;!", "200,000"),
     ],

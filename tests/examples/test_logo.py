@@ -37,6 +37,7 @@ print (bf 123) + 1 => 24
 (show (se [a] "b [[c]]) reverse [1 2] member "b [a b c]) => [a b [c]] [2 1] [b c]
 (show remove 1 [1 2 1] remdup [a b a] iseq 3 1 uppercase "a) => [2] [b a] [3 2 1] A
 (print emptyp [] empty? "a wordp 1 listp "a numberp "12) => true false true false true
+(print numberp "1_000 numberp "infinity numberp "-1e3) => false false true
 (print memberp 2 [1 2] member? "z "abc namep "nope beforep "a "b) => true false false true
 (print and 1<2 2<1 (or "false "false "true) not "TRUE) => false true false
 print and [1 = 2] [1/0 = 1] => false

@@ -1,7 +1,7 @@
 ... A picture is a record, and showing it writes nothing.
 b <- box(1, 2, 3, 4, fill: "red")
 Show <- b
-Show <- [b, [b, none]]
+Show <- [none, b, [b, none]]
 Show <- [b.x, b.fill, b.colour, b.picture = box]   ... expect: [1, "red", none, true]
 Show <- arc(0, 0, 5).sweep                         ... expect: 360
 
