@@ -181,7 +181,8 @@ to refuse(at, trouble) [
        ": " # trouble)
 ]
 
-space <- one_of(" \t\n" # character(13) # character(12) # character(160))
+... With a return, a form feed, a no-break space and a byte-order mark.
+space <- one_of(" \t\n" # glue(map([13, 12, 160, 65279], character), ""))
 name <- one_of("abcdefghijklmnopqrstuvwxyz")
 symbol <- one_of(glue(keys(operators), ""))
 in_comment <- none_of("}")

@@ -2,14 +2,20 @@
 ... a list is run, each of its words becomes tokens: `:n-1` is a variable, a minus and a number.
 import "words.flex"
 
-spaces <- " \t\n" # character(13) # character(160)
+... With a return, a form feed, a no-break space and a byte-order mark.
+spaces <- " \t\n" # glue(map([13, 12, 160, 65279], character), "")
 space <- one_of(spaces)
 bar <- one_of("|")
 backslash <- one_of("\\")
 not_bar <- none_of("|")
+tilde <- one_of("~")
+line_feed <- one_of("\n")
+blank <- one_of(" \t" # character(13))
+continuation <- < tilde *( blank ) line_feed >
 
-... A backslash takes the meaning from one character, and bars from several.
-escape <- < backslash char | bar *( not_bar ):inside bar [glue(inside, "")] >
+... A backslash takes the meaning from one character, bars from several, and ~ from a line end.
+escape <- < backslash char | bar *( not_bar ):inside bar [glue(inside, "")]
+          | continuation [""] >
 
 to run_of(part) < part:start *( part ):rest [start # glue(rest, "")] >
 
@@ -24,11 +30,8 @@ to refuse(at, trouble) [
 
 in_line <- none_of("\n")
 in_word <- none_of(spaces # "[]{};")
-line_end <- one_of("\n" # character(13))
-tilde <- one_of("~")
-continuation <- < tilde line_end >
 gap <- < *( space | continuation | ";" *( in_line ) ) >
-plain <- run_of(< escape | not continuation in_word >)
+plain <- run_of(< escape | in_word >)
 
 ... What may be a quoted word keeps its escapes for the second reading.
 atom <- < here:start plain:w here:end [if "\"" in w then slice(source, start, end - 1) else w] >

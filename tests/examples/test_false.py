@@ -16,7 +16,7 @@ def printed(example, program, typed=""):
     ("program", "expected"),
     [
         ("", ""),
-        ("1 2 3", ""),
+        ("\ufeff1\u00a02 3", ""),
         ('"Hello, World!\n"', "Hello, World!\n"),
         ('" a {b} [c] "10,10,"d"', " a {b} [c] \n\nd\n"),
         ('{ a [ comment " }1.{ { }2.\r\n\t3.', "123\n"),

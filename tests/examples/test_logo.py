@@ -111,7 +111,8 @@ outer 5
 (print :x namep "y)
 print first.even [1 3 4 6]
 repeat 2 [countdown 3 print repcount]
-print fib 15
+print fi~
+b 15
 greet "Bo
 (greet "Bo "hi 1 2)
 print sorted [3 10 -1 2]
@@ -133,7 +134,7 @@ def test_instructions(example):
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 def test_procedures(example, line_end):
-    assert printed(example, PROCEDURES.replace("\n", line_end)) == [
+    assert printed(example, "\ufeff" + PROCEDURES.replace("\n", line_end)) == [
         *("7", "10", "1 false", "4", "3211", "3212", "610"),
         *("hello Bo []", "hi Bo [1 2]", "-1 2 3 10"),
     ]
