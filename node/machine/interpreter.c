@@ -176,7 +176,7 @@ void interpreter_run_one(Machine *machine)
 {
     Thread *thread = &machine->current->thread;
     Instruction *in = thread->next++;
-    EXECUTORS[in->handler](machine, in, thread->registers);
+    interpreter_executors[in->handler](machine, in, thread->registers);
 }
 
 static bool is_start(const Code *code, uint32_t index)
