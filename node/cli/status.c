@@ -6,8 +6,9 @@
 #include "common/memory.h"
 #include "node/cli/cluster_options.h"
 #include "node/cli/commands.h"
-#include "node/cli/status_view.h"
+#include "node/daemon/status_view.h"
 #include "node/daemon/waiting.h"
+#include "node/experiment/summary.h"
 
 enum { RETRY_MS = 50 };
 
@@ -17,7 +18,7 @@ static void print_view(const Survey *survey, bool as_json)
 {
     Buffer text = {0};
     if (as_json)
-        status_view_json(survey, &text);
+        summary_json_append(status_view_json(survey), &text);
     else
         status_view_text(survey, &text);
     fputs(buffer_string(&text), stdout);

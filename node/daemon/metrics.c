@@ -5,6 +5,7 @@
 #include "common/memory.h"
 #include "common/version.h"
 #include "node/daemon/daemon_parts.h"
+#include "node/daemon/status_view.h"
 
 enum { PROBE_INTERVAL_MS = 1000 };
 
@@ -60,15 +61,12 @@ static void write_gauges(const Daemon *self, Buffer *out)
 
 static void write_replica_state(const Daemon *self, Buffer *out)
 {
-    static const char *const NAMES[] = {
-        [REPLICA_NONE] = "none",         [REPLICA_EMPTY] = "empty", [REPLICA_COPYING] = "copying",
-        [REPLICA_COUNTING] = "counting", [REPLICA_SPARE] = "spare", [REPLICA_FAILED] = "failed",
-    };
     ReplicaState state = store_health(self->store).state;
     write_heading(out, "store_replica", "gauge",
                   "1 for the state of the node's share of the store.");
-    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
-        buffer_format(out, "flexm_store_replica{state=\"%s\"} %d\n", NAMES[i], i == state);
+    for (ReplicaState each = REPLICA_NONE; each <= REPLICA_FAILED; each++)
+        buffer_format(out, "flexm_store_replica{state=\"%s\"} %d\n", status_view_replica_name(each),
+                      each == state);
 }
 
 static void write_counters(const Daemon *self, Buffer *out)

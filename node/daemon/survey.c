@@ -7,7 +7,7 @@
 #include "proto/packing.h"
 #include "tertiary-store/store.h"
 
-enum { ANSWER_PATIENCE_MS = 2500 };
+enum { ANSWER_PATIENCE_MS = 2500, HASTY_PATIENCE_MS = 250 };
 
 Survey *survey_new(const ConnectionOptions *options, Error *error)
 {
@@ -58,6 +58,15 @@ static bool awaits_any(const Survey *self)
     return memchr(self->is_awaited, true, self->cluster->node_count) != NULL;
 }
 
+static bool awaits_only_the_dead(const Survey *self)
+{
+    for (NodeIndex node = 0; node < self->cluster->node_count; node++) {
+        if (self->is_awaited[node] && !survey_is_bridged_over(self, node))
+            return false;
+    }
+    return true;
+}
+
 size_t survey_take(Survey *self)
 {
     Peers *peers = connection_peers(self->connection);
@@ -66,10 +75,13 @@ size_t survey_take(Survey *self)
     for (NodeIndex node = 0; node < self->cluster->node_count; node++)
         self->is_awaited[node] = peers_send(peers, node, question);
 
-    uint64_t deadline_ms = clock_now_ms() + ANSWER_PATIENCE_MS;
+    uint64_t asked_ms = clock_now_ms();
+    uint64_t deadline_ms = asked_ms + ANSWER_PATIENCE_MS;
     while (awaits_any(self) && clock_now_ms() < deadline_ms) {
         peers_wait(peers, deadline_ms);
         peers_gather(peers, hear, self);
+        if (self->is_hasty && awaits_only_the_dead(self))
+            deadline_ms = asked_ms + HASTY_PATIENCE_MS;
     }
     size_t count = 0;
     for (NodeIndex node = 0; node < self->cluster->node_count; node++)

@@ -10,6 +10,7 @@ typedef struct {
     Flex__StatusReply **replies; // For each node; NULL if it did not answer.
     bool *is_awaited;
     uint64_t round;
+    bool is_hasty; // Waits only a moment for nodes that the others hold to be dead.
 } Survey;
 
 Survey *survey_new(const ConnectionOptions *options, Error *error);

@@ -2,6 +2,11 @@
 // in page/views.js.
 #include "node/workbench/workbench.h"
 
+extern const Part experiment_part;
+extern const Part cluster_part;
+
 const Part *const WORKBENCH_PARTS[] = {
+    &experiment_part,
+    &cluster_part,
     NULL,
 };

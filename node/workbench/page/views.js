@@ -10,4 +10,6 @@
 
 /** @type {{ name: string, title: string, styled?: boolean }[]} */
 export const VIEWS = [
+  { name: "experiment", title: "Experiment", styled: true },
+  { name: "cluster", title: "Cluster", styled: true },
 ];

@@ -1,4 +1,4 @@
-#include "node/cli/status_view.h"
+#include "node/daemon/status_view.h"
 
 #include <inttypes.h>
 #include <jansson.h>
@@ -20,7 +20,7 @@ static const char *state_name(const Survey *survey, NodeIndex node)
     return link_trouble(link) == LINK_REFUSED ? "refused" : "down";
 }
 
-static const char *replica_name(uint32_t state)
+const char *status_view_replica_name(uint32_t state)
 {
     static const char *const NAMES[] = {
         [REPLICA_NONE] = "none",         [REPLICA_EMPTY] = "empty", [REPLICA_COPYING] = "copying",
@@ -29,16 +29,13 @@ static const char *replica_name(uint32_t state)
     return state < COUNT_OF(NAMES) ? NAMES[state] : "unknown";
 }
 
-// The loops as the nodes themselves have them. One that only this client cannot reach is in them.
-static Loops *current_loops(const Survey *survey)
+// As the nodes themselves have it: one that only this client cannot reach is alive. Free it after.
+static bool *find_living(const Survey *survey)
 {
     bool *alive = memory_new(survey->cluster->node_count, sizeof *alive);
     for (NodeIndex node = 0; node < survey->cluster->node_count; node++)
         alive[node] = !survey_is_bridged_over(survey, node);
-    Loops *loops = loops_new(survey->cluster);
-    loops_update(loops, alive);
-    free(alive);
-    return loops;
+    return alive;
 }
 
 typedef struct {
@@ -82,14 +79,18 @@ static void add_node_row(const Survey *survey, NodeIndex index, Grid *grid)
     grid_add_format(grid, "%u", reply->owned_jobs);
     grid_add_format(grid, "%" PRIu64, status_reply_count(reply, "tasks_run"));
     grid_add_format(grid, "%" PRIu64 " MiB", reply->memory_bytes >> 20);
-    grid_add_format(grid, "%s",
-                    reply->store_state == REPLICA_NONE ? "" : replica_name(reply->store_state));
+    grid_add_format(
+        grid, "%s",
+        reply->store_state == REPLICA_NONE ? "" : status_view_replica_name(reply->store_state));
 }
 
 static void append_loops(const Survey *survey, Buffer *out)
 {
     const ClusterNode *nodes = survey->cluster->nodes;
-    Loops *loops = current_loops(survey);
+    bool *alive = find_living(survey);
+    Loops *loops = loops_new(survey->cluster);
+    loops_update(loops, alive);
+    free(alive);
     for (LoopId id = 0; id < loops_id_limit(loops); id++) {
         const Loop *loop = loops_find(loops, id);
         if (!loop)
@@ -200,11 +201,11 @@ static void add_reply(json_t *node, const Flex__StatusReply *reply)
     json_object_set_new(node, "notice",
                         json_pack("{so so}", "job", json_of_binary(reply->notice_job), "path",
                                   json_of_binary(reply->notice_path)));
-    json_object_set_new(node, "store",
-                        json_pack("{ss so so so}", "state", replica_name(reply->store_state),
-                                  "summary", json_of_binary(reply->store_summary), "id",
-                                  json_of_binary(reply->store_id), "members",
-                                  json_of_names(reply->store_members, reply->n_store_members)));
+    json_object_set_new(
+        node, "store",
+        json_pack("{ss so so so}", "state", status_view_replica_name(reply->store_state), "summary",
+                  json_of_binary(reply->store_summary), "id", json_of_binary(reply->store_id),
+                  "members", json_of_names(reply->store_members, reply->n_store_members)));
     json_object_set_new(node, "counts", json_of_counts(reply));
 }
 
@@ -227,11 +228,12 @@ static json_t *json_of_nodes(const Survey *survey)
     return nodes;
 }
 
-static json_t *json_of_loops(const Survey *survey)
+json_t *status_view_loops(const Cluster *cluster, const bool *alive)
 {
-    const ClusterNode *nodes = survey->cluster->nodes;
+    const ClusterNode *nodes = cluster->nodes;
     json_t *array = json_array();
-    Loops *loops = current_loops(survey);
+    Loops *loops = loops_new(cluster);
+    loops_update(loops, alive);
     for (LoopId id = 0; id < loops_id_limit(loops); id++) {
         const Loop *loop = loops_find(loops, id);
         if (!loop)
@@ -247,16 +249,16 @@ static json_t *json_of_loops(const Survey *survey)
     return array;
 }
 
-void status_view_json(const Survey *survey, Buffer *out)
+json_t *status_view_json(const Survey *survey)
 {
+    bool *alive = find_living(survey);
     StoreCensus census = take_store_census(survey);
     json_t *store = json_pack("{si si sb}", "members", (int)census.members, "counting",
                               (int)census.counting, "majority", has_majority(census));
-    json_t *root = json_pack("{ss ss so so so}", "cluster", survey->cluster->name, "topology",
-                             topology_name(survey->cluster->topology), "nodes",
-                             json_of_nodes(survey), "loops", json_of_loops(survey), "store", store);
-    char *text = json_dumps(root, JSON_INDENT(2));
-    buffer_format(out, "%s\n", text ? text : "null");
-    free(text);
-    json_decref(root);
+    json_t *root =
+        json_pack("{ss ss so so so}", "cluster", survey->cluster->name, "topology",
+                  topology_name(survey->cluster->topology), "nodes", json_of_nodes(survey), "loops",
+                  status_view_loops(survey->cluster, alive), "store", store);
+    free(alive);
+    return root;
 }
