@@ -16,5 +16,6 @@ enum {
     BACKUP_FORMAT = 1,
     SAVES_FORMAT = 1,
     CONTEXT_FORMAT = 1, // Of a version's record, and of an exported context.
+    IMAGE_FORMAT = 1,
     SHEET_FORMAT = 1,
 };

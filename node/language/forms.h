@@ -17,8 +17,9 @@ typedef struct {
     Arena arena; // Holds all that the form points to.
     FormPart *parts;
     uint32_t part_count;
-    Bytes outline;  // For messages: "repeat EXPRESSION times BODY".
-    Node *template; // A NODE_SEQUENCE. Its marks run from 0 to `mark_count` - 1.
+    Bytes outline;   // For messages: "repeat EXPRESSION times BODY".
+    Node *template;  // A NODE_SEQUENCE. Its marks run from 0 to `mark_count` - 1.
+    Bytes statement; // On the last that a statement adds: all of its text. Otherwise empty.
     uint32_t mark_count;
     uint32_t depth; // One more than that of the deepest form which its template uses.
 } Form;

@@ -122,6 +122,7 @@ static Form form_from_draft(const Draft *draft)
 Node *parse_syntax(Parser *self)
 {
     Node *nothing = parser_take_node(self, NODE_SEQUENCE);
+    Position start = nothing->at;
     Forms *forms = self->request->forms;
     uint32_t last_outer_mark = self->last_mark;
     Brackets brackets = parser_open(self, false);
@@ -140,6 +141,9 @@ Node *parse_syntax(Parser *self)
         forms_add(forms, form_from_draft(draft));
         template_keep(self, &forms->forms[forms->form_count - 1], draft->template, last_outer_mark);
     }
+    Form *last = &forms->forms[forms->form_count - 1];
+    last->statement = arena_copy(&last->arena, (Bytes){start.source->text.data + start.offset,
+                                                       self->cursor.previous_end - start.offset});
     return nothing;
 }
 

@@ -30,6 +30,15 @@ static void drop_indexes(Native *self)
     self->fields[BAG_INDEXES] = VALUE_NONE;
 }
 
+void bag_forget_indexes(Machine *machine, Native *self)
+{
+    (void)machine;
+    if (!value_is_none(self->fields[BAG_INDEXES]))
+        drop_indexes(self);
+    self->fields[BAG_INDEXED_AT] = VALUE_NONE;
+    self->fields[BAG_SCANNED] = value_of_number(0);
+}
+
 // Gives NULL if there are none that can be trusted.
 static Record *sound_indexes(Machine *machine, Native *self)
 {

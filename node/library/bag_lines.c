@@ -12,10 +12,46 @@ static void leave_line(Machine *machine, Native *ticket)
     bag_note_change(value_object(ticket->fields[TICKET_BAG]));
 }
 
+static bool is_sound_ticket(Machine *machine, Native *ticket)
+{
+    return chain_member_is_sound(machine, ticket) && value_is_none(ticket->fields[LINK_TWIN]) &&
+           value_as_native(ticket->fields[TICKET_BAG], &bag_kind) &&
+           chain_holds(ticket) == process_waits_on(ticket->fields[TICKET_PROCESS], ticket);
+}
+
 static const NativeKind putter_kind = {
-    .name = "bag putter", .cancel = leave_line, .awaited = "room in a bag"};
-static const NativeKind taker_kind = {
-    .name = "bag taker", .cancel = leave_line, .awaited = "an item from a bag"};
+    .name = "bag putter",
+    .cancel = leave_line,
+    .awaited = "room in a bag",
+    .layout = LINK_LAYOUT "ixn.",
+    .thaw = is_sound_ticket,
+};
+NATIVE_KIND_REGISTER(putter_kind)
+
+const NativeKind bag_taker_kind = {
+    .name = "bag taker",
+    .cancel = leave_line,
+    .awaited = "an item from a bag",
+    .layout = LINK_LAYOUT "ixn.",
+    .thaw = is_sound_ticket,
+};
+NATIVE_KIND_REGISTER(bag_taker_kind)
+
+static bool is_shape(Value shape)
+{
+    return shape.number >= -1 && shape.number <= UINT32_MAX && shape.number == floor(shape.number);
+}
+
+bool bag_lines_are_sound(const Native *self)
+{
+    const Record *indexes = value_object(self->fields[BAG_TAKERS_BY_SHAPE]);
+    for (Field *field = NULL; (field = record_next(indexes, field));)
+        if (!is_shape(field->key) || !index_is_sound(field->value, &bag_taker_kind, NULL))
+            return false;
+    return chain_is_sound(self->fields[BAG_PUTTERS], &putter_kind, NULL) &&
+           chain_is_sound(self->fields[BAG_TAKERS_OF_ANY], &bag_taker_kind, NULL) &&
+           chain_is_sound(self->fields[BAG_TAKERS_WITH_PROCEDURES], &bag_taker_kind, NULL);
+}
 
 static Native *ticket_new(Machine *machine, Native *bag, const NativeKind *kind, Value value)
 {
@@ -51,7 +87,7 @@ static void index_taker(Machine *machine, Native *self, Native *ticket)
 
 void bag_await_item(Machine *machine, Native *self, Value pattern, bool removes, double patience)
 {
-    Native *ticket = ticket_new(machine, self, &taker_kind, value_snapshot(machine, pattern));
+    Native *ticket = ticket_new(machine, self, &bag_taker_kind, value_snapshot(machine, pattern));
     ticket->fields[TICKET_REMOVES] = value_of_truth(removes);
     if (value_same(pattern, VALUE_HOLE))
         chain_append(value_object(self->fields[BAG_TAKERS_OF_ANY]), ticket);
@@ -64,6 +100,7 @@ void bag_await_item(Machine *machine, Native *self, Value pattern, bool removes,
 
 void bag_grant(Machine *machine, Native *ticket, Value result)
 {
+    machine_trust(machine, ticket && chain_holds(ticket));
     leave_line(machine, ticket);
     process_grant(machine, value_object(ticket->fields[TICKET_PROCESS]), result);
 }

@@ -55,8 +55,61 @@ static Value bag_attribute(Machine *machine, Native *self, Value name)
     return is_capacity ? self->fields[BAG_CAPACITY] : VALUE_ABSENT;
 }
 
-static const NativeKind question_kind = {.name = "question", .attribute = question_attribute};
-const NativeKind bag_kind = {.name = "bag", .attribute = bag_attribute};
+static bool are_sound_grants(Value value)
+{
+    const Vector *grants = value_as(value, OBJECT_VECTOR);
+    for (size_t i = 0; grants && i < grants->count; i += 2)
+        if (i + 1 == grants->count || !value_as_native(grants->items[i], &bag_taker_kind))
+            return false;
+    return grants;
+}
+
+static bool is_sound_question(Machine *machine, Native *self)
+{
+    (void)machine;
+    const Value *fields = self->fields;
+    double purpose = fields[QUESTION_PURPOSE].number;
+    if (!value_as_native(fields[QUESTION_BAG], &bag_kind))
+        return false;
+    if (purpose == ASKED_TO_SEARCH)
+        return value_as_native(fields[QUESTION_CURSOR], &link_kind) &&
+               fields[QUESTION_PATIENCE].number >= 0;
+    if (purpose != ASKED_TO_PUT && purpose != ASKED_TO_ADMIT)
+        return purpose == ASKED_TO_FAIL;
+    return value_as_native(fields[QUESTION_CURSOR], &bag_taker_kind) &&
+           (value_is_none(fields[QUESTION_RIVAL]) ||
+            value_as_native(fields[QUESTION_RIVAL], &bag_taker_kind)) &&
+           are_sound_grants(fields[QUESTION_GRANTS]);
+}
+
+static bool is_sound_bag(Machine *machine, Native *self)
+{
+    (void)machine;
+    if (!chain_is_sound(self->fields[BAG_ITEMS], &link_kind, NULL))
+        return false;
+    double count = 0;
+    for (Native *link = value_object(self->fields[BAG_ITEMS]); (link = chain_next(link));)
+        count++;
+    return count == self->fields[BAG_COUNT].number && value_is_none(self->fields[BAG_INDEXES]) &&
+           bag_lines_are_sound(self);
+}
+
+static const NativeKind question_kind = {
+    .name = "question",
+    .attribute = question_attribute,
+    .layout = "n..xn?x.?n?x?V.",
+    .thaw = is_sound_question,
+};
+NATIVE_KIND_REGISTER(question_kind)
+
+const NativeKind bag_kind = {
+    .name = "bag",
+    .attribute = bag_attribute,
+    .layout = "nnxxn..nxxR",
+    .freeze = bag_forget_indexes,
+    .thaw = is_sound_bag,
+};
+NATIVE_KIND_REGISTER(bag_kind)
 
 Value bag_length(Machine *machine, Native *self)
 {
@@ -257,7 +310,8 @@ static Value continue_offer(Machine *machine, Native *self, Native *question, Va
 
 static Value answer_question(Machine *machine, const Value *arguments)
 {
-    Native *question = value_object(arguments[0]);
+    Native *question = value_as_native(arguments[0], &question_kind);
+    machine_trust(machine, question);
     Value answer = arguments[1];
     Native *bag = value_object(question->fields[QUESTION_BAG]);
     Purpose purpose = (Purpose)question->fields[QUESTION_PURPOSE].number;

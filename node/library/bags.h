@@ -27,6 +27,7 @@ enum {
 enum { TICKET_PROCESS = LINK_FIELDS, TICKET_BAG, TICKET_ARRIVAL, TICKET_REMOVES, TICKET_FIELDS };
 
 extern const NativeKind bag_kind;
+extern const NativeKind bag_taker_kind;
 
 Value bag_length(Machine *machine, Native *self);
 
@@ -44,7 +45,13 @@ Native *bag_find(Machine *machine, Native *self, Value pattern);
 
 void bag_remove(Machine *machine, Native *self, Native *link);
 
+// An image holds no indexes: they are built again if they are wanted.
+void bag_forget_indexes(Machine *machine, Native *self);
+
 // In bag_lines.c.
+
+// For a bag from an image.
+bool bag_lines_are_sound(const Native *self);
 
 void bag_await_room(Machine *machine, Native *self, Value item);
 void bag_await_item(Machine *machine, Native *self, Value pattern, bool removes, double patience);

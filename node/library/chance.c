@@ -52,7 +52,7 @@ static void require_order(Machine *machine, const Value *arguments, size_t lower
 static Value chance_stream(Machine *machine, const Value *arguments)
 {
     Text *name = argument_text(machine, arguments, 0);
-    if (value_is_none(machine->library[SLOT_STREAMS]))
+    if (!value_is(machine->library[SLOT_STREAMS], OBJECT_RECORD))
         machine->library[SLOT_STREAMS] = value_of_object(record_new(machine, 0));
     Record *streams = value_object(machine->library[SLOT_STREAMS]);
     Value known = record_get(machine, streams, arguments[0]);

@@ -235,7 +235,7 @@ static Value keep_if(Machine *machine, const Value *arguments)
         machine_fail(machine, "the procedure given to filter must give true or false, not %s",
                      value_describe(machine, arguments[2]).text);
     if (value_same(arguments[2], VALUE_TRUE))
-        vector_push(machine, value_object(arguments[0]), arguments[1]);
+        vector_push(machine, argument_unread_vector(machine, arguments, 0), arguments[1]);
     return VALUE_NONE;
 }
 
@@ -250,7 +250,10 @@ static Value begin_sorting(Machine *machine, const Value *arguments)
 
 static Value sort_by(Machine *machine, const Value *arguments)
 {
-    sort_in_place(machine, value_object(arguments[0]), value_as(arguments[1], OBJECT_VECTOR));
+    Vector *items = argument_unread_vector(machine, arguments, 0);
+    const Vector *keys = value_as(arguments[1], OBJECT_VECTOR);
+    machine_trust(machine, !keys || keys->count == items->count);
+    sort_in_place(machine, items, keys);
     return arguments[0];
 }
 

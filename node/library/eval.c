@@ -37,6 +37,18 @@ static void add_cells(Simulation *self, const Record *globals)
             machine_add_global(machine, library_initial_value(self->model, globals->fields[i].key));
 }
 
+Cell *simulation_global_named(Machine *machine, Bytes name)
+{
+    Simulation *self = simulation_of(machine);
+    const Field *field = record_find_text(simulation_globals(self), name);
+    if (field)
+        return machine->globals[(size_t)field->value.number];
+    Record *globals = own_globals(self);
+    record_set(machine, globals, value_of_bytes(machine, name), value_of_number(globals->count));
+    add_cells(self, globals);
+    return machine->globals[machine->global_count - 1];
+}
+
 static void pass_on_warnings(Machine *machine, Buffer *warnings)
 {
     if (warnings->length && machine->host.warn) {

@@ -12,11 +12,43 @@ enum { PLACES = 3, SHAPE_OPEN = 0, SHAPE_EXACT = 7, SHAPES = 8 };
 
 // The store has a field for each shape. SHAPE_OPEN has the chain of all facts, oldest first;
 // SHAPE_EXACT a record of their links; and each other one an index of twins, or none.
-static const NativeKind store_kind = {.name = "facts"};
+static bool is_sound_store(Machine *machine, Native *store);
+
+static const NativeKind store_kind = {
+    .name = "facts",
+    .layout = "x?r?r?r?r?r?rR",
+    .thaw = is_sound_store,
+};
+NATIVE_KIND_REGISTER(store_kind)
+
+static bool holds_fact(const Native *link)
+{
+    const Vector *fact = link ? value_as(link->fields[LINK_VALUE], OBJECT_VECTOR) : NULL;
+    return fact && fact->count == PLACES;
+}
+
+static bool is_twin_of_fact(const Native *twin)
+{
+    return holds_fact(value_as_native(twin->fields[LINK_VALUE], &link_kind));
+}
+
+static bool is_sound_store(Machine *machine, Native *store)
+{
+    (void)machine;
+    const Record *links = value_object(store->fields[SHAPE_EXACT]);
+    for (Field *field = NULL; (field = record_next(links, field));)
+        if (!holds_fact(value_as_native(field->value, &link_kind)))
+            return false;
+    for (unsigned shape = SHAPE_OPEN + 1; shape < SHAPE_EXACT; shape++)
+        if (!value_is_none(store->fields[shape]) &&
+            !index_is_sound(store->fields[shape], &link_kind, is_twin_of_fact))
+            return false;
+    return chain_is_sound(store->fields[SHAPE_OPEN], &link_kind, holds_fact);
+}
 
 static Native *store_of(Machine *machine)
 {
-    if (value_is_none(machine->library[SLOT_FACTS])) {
+    if (!value_as_native(machine->library[SLOT_FACTS], &store_kind)) {
         Native *store = native_new(machine, &store_kind, SHAPES);
         // Even if a condition is the first to ask, the store is not that condition's own.
         store->object.epoch = 0;

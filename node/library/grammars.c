@@ -22,8 +22,18 @@ enum {
 
 enum { EXPECTATION_LIMIT = 8, END_OF_TEXT = -1 };
 
-static const NativeKind rule_kind = {.name = "rule"};
-static const NativeKind progress_kind = {.name = "parse", .is_data = true};
+static bool is_sound_progress(Machine *machine, Native *self);
+
+static const NativeKind rule_kind = {.name = "rule", .layout = "."};
+NATIVE_KIND_REGISTER(rule_kind)
+
+static const NativeKind progress_kind = {
+    .name = "parse",
+    .is_data = true,
+    .layout = "tn.VnVn.",
+    .thaw = is_sound_progress,
+};
+NATIVE_KIND_REGISTER(progress_kind)
 
 static Value *progress_of(Machine *machine, const Value *arguments)
 {
@@ -41,6 +51,40 @@ static Bytes text_of(const Value *progress)
 static size_t offset_of(const Value *progress)
 {
     return (size_t)progress[PROGRESS_OFFSET].number;
+}
+
+static bool is_offset(const Value *progress, Value offset)
+{
+    Bytes text = text_of(progress);
+    if (!(offset.number >= 0 && offset.number < (double)text.length))
+        return offset.number == (double)text.length;
+    return (text.data[(size_t)offset.number] & 0xC0) != 0x80;
+}
+
+static bool is_scanner(Value index)
+{
+    return index.number >= 0 && index.number < (double)scanner_count;
+}
+
+static bool is_sound_progress(Machine *machine, Native *self)
+{
+    (void)machine;
+    const Value *progress = self->fields;
+    const Vector *expected = value_object(progress[PROGRESS_EXPECTED]);
+    for (size_t i = 0; i < expected->count; i++) {
+        Value wanted = expected->items[i];
+        if (value_is_number(wanted) && wanted.number != END_OF_TEXT && !is_scanner(wanted))
+            return false;
+    }
+    return ((const Vector *)value_object(progress[PROGRESS_ACTIVE]))->count % 2 == 0 &&
+           is_offset(progress, progress[PROGRESS_OFFSET]) &&
+           is_offset(progress, progress[PROGRESS_FARTHEST]);
+}
+
+static void back_up(Machine *machine, Value *progress, Value offset)
+{
+    machine_trust(machine, is_offset(progress, offset));
+    progress[PROGRESS_OFFSET] = offset;
 }
 
 static Value succeed(Machine *machine, Value *progress, size_t end, Value value)
@@ -135,6 +179,7 @@ static Value builtin_enter(Machine *machine, const Value *arguments)
 static Value builtin_leave(Machine *machine, const Value *arguments)
 {
     Vector *active = value_object(progress_of(machine, arguments)[PROGRESS_ACTIVE]);
+    machine_trust(machine, active->count > 0);
     active->count -= 2;
     return arguments[1];
 }
@@ -162,6 +207,7 @@ static Value builtin_scan(Machine *machine, const Value *arguments)
 {
     Value *progress = progress_of(machine, arguments);
     const Vector *active = value_object(progress[PROGRESS_ACTIVE]);
+    machine_trust(machine, active->count > 0 && is_scanner(active->items[active->count - 2]));
     Value index = active->items[active->count - 2];
     const Scanner *scanner = &scanners[(size_t)index.number];
     if (!scanner->measure)
@@ -227,7 +273,7 @@ static Value builtin_position(Machine *machine, const Value *arguments)
 static Value builtin_attempt(Machine *machine, const Value *arguments)
 {
     if (value_same(arguments[2], VALUE_FALSE))
-        progress_of(machine, arguments)[PROGRESS_OFFSET] = arguments[1];
+        back_up(machine, progress_of(machine, arguments), arguments[1]);
     return arguments[2];
 }
 
@@ -249,7 +295,7 @@ static Value builtin_not(Machine *machine, const Value *arguments)
     Value *progress = progress_of(machine, arguments);
     size_t reached = offset_of(progress);
     progress[PROGRESS_NEGATIONS].number--;
-    progress[PROGRESS_OFFSET] = arguments[1];
+    back_up(machine, progress, arguments[1]);
     progress[PROGRESS_VALUE] = VALUE_NONE;
     if (value_same(arguments[2], VALUE_FALSE))
         return VALUE_TRUE;

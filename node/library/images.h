@@ -29,7 +29,7 @@ Simulation *simulation_thaw(Model *model, const SimulationOptions *options, Byte
 // ---- Values
 //
 // These are for built-ins, or for `machine_protect`: they fail as `machine_fail` does. The bytes
-// that they give last until the machine's simulation next freezes anything.
+// that they give last until anything of the same model is next frozen.
 //
 // A copy has the top-level names that its code can reach. Passive and ended instances, idle
 // resources, bags, stocks and formulas travel; any other process or watcher, a resource in use or a
@@ -45,6 +45,8 @@ Bytes value_freeze_without_names(Machine *machine, Value value);
 Value value_thaw(Machine *machine, Bytes image);
 
 // ---- Calls, each of which becomes a new simulation of the same model
+//
+// Those of an interactive model, and their outcomes, are self-contained: a context may keep them.
 
 // The call is made in the current process's layers.
 Bytes call_freeze(Machine *machine, Value procedure, const Value *arguments, size_t count);

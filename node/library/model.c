@@ -93,6 +93,7 @@ void model_destroy(Model *self)
 {
     if (!self)
         return;
+    catalogue_close(&self->catalogue);
     machine_destroy(self->workshop);
     forms_destroy(self->forms);
     arena_release(&self->arena);

@@ -1,6 +1,7 @@
 // The inside of a model, for the library's own files.
 #pragma once
 
+#include "node/image/image.h"
 #include "node/language/compiler.h"
 #include "node/library/model.h"
 #include "node/machine/readings.h"
@@ -38,7 +39,8 @@ struct Model {
     Record *texts;
     Vector *initial_globals;
     Closure *apply;
-    Code *main; // NULL for an interactive model.
+    Code *main;          // NULL for an interactive model.
+    Catalogue catalogue; // Empty until the first image needs it.
 
     Parameter *parameters;
     size_t parameter_count;

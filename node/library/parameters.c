@@ -232,7 +232,7 @@ static Value parameter(Machine *machine, const Value *arguments)
     Value value = setting ? parameter_read_setting(machine, &rule, *setting) : rule.initial;
 
     // A vector or a record may change later, so what is remembered of one is its shown form.
-    if (value_is_none(machine->library[SLOT_PARAMETERS]))
+    if (!value_is(machine->library[SLOT_PARAMETERS], OBJECT_RECORD))
         machine->library[SLOT_PARAMETERS] = value_of_object(record_new(machine, 0));
     record_set(machine, value_object(machine->library[SLOT_PARAMETERS]), arguments[0],
                value_is_object(value) ? value_of_object(value_text(machine, value)) : value);

@@ -166,6 +166,8 @@ const Scanner scanners[] = {
     {"here", "anything", false, NULL, NULL},
 };
 
+const size_t scanner_count = COUNT_OF(scanners);
+
 int scanner_find(Bytes name)
 {
     for (size_t i = 0; i < COUNT_OF(scanners); i++)

@@ -15,6 +15,7 @@ typedef struct {
 } Scanner;
 
 extern const Scanner scanners[];
+extern const size_t scanner_count;
 
 // The index of the built-in rule of that name, or -1.
 int scanner_find(Bytes name);

@@ -13,7 +13,28 @@ enum { DESCRIPTION_SEGMENT, DESCRIPTION_OFFSET, DESCRIPTION_SIZE, DESCRIPTION_FI
 // Past this, whole numbers are no longer exact.
 static const double OFFSET_LIMIT = 0x1p53;
 
-static const NativeKind segment_kind = {.name = "segment", .is_data = true};
+static bool is_between(Value value, double least, double greatest)
+{
+    return value.number >= least && value.number <= greatest;
+}
+
+static bool is_sound_segment(Machine *machine, Native *self)
+{
+    (void)machine;
+    const Record *words = value_object(self->fields[SEGMENT_WORDS]);
+    for (Field *field = NULL; (field = record_next(words, field));)
+        if (!is_between(field->value, 0, UINT32_MAX))
+            return false;
+    return true;
+}
+
+static const NativeKind segment_kind = {
+    .name = "segment",
+    .is_data = true,
+    .layout = "R",
+    .thaw = is_sound_segment,
+};
+NATIVE_KIND_REGISTER(segment_kind)
 
 // The part of a field that lies in one word.
 typedef struct {
@@ -91,10 +112,23 @@ static bool description_assign(Machine *machine, Native *self, Value name, Value
     return true;
 }
 
-static const NativeKind description_kind = {.name = "reference",
-                                            .is_data = true,
-                                            .attribute = description_read,
-                                            .assign = description_assign};
+static bool is_sound_description(Machine *machine, Native *self)
+{
+    (void)machine;
+    return value_as_native(self->fields[DESCRIPTION_SEGMENT], &segment_kind) &&
+           is_between(self->fields[DESCRIPTION_OFFSET], 0, OFFSET_LIMIT) &&
+           is_between(self->fields[DESCRIPTION_SIZE], 1, LARGEST_FIELD_BITS);
+}
+
+static const NativeKind description_kind = {
+    .name = "reference",
+    .is_data = true,
+    .attribute = description_read,
+    .assign = description_assign,
+    .layout = "xnn",
+    .thaw = is_sound_description,
+};
+NATIVE_KIND_REGISTER(description_kind)
 
 static Value builtin_segment(Machine *machine, const Value *arguments)
 {

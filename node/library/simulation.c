@@ -21,11 +21,17 @@ static void copy_options(Simulation *self, const SimulationOptions *options)
     self->options.layer = options->layer ? memory_copy_string(options->layer) : NULL;
 }
 
+void simulation_add_model_names(Machine *machine)
+{
+    const Vector *initial = simulation_of(machine)->model->initial_globals;
+    for (size_t i = 0; i < initial->count; i++)
+        machine_add_global(machine, initial->items[i]);
+}
+
 static void start(Machine *machine, void *context)
 {
     const Model *model = context;
-    for (size_t i = 0; i < model->initial_globals->count; i++)
-        machine_add_global(machine, model->initial_globals->items[i]);
+    simulation_add_model_names(machine);
     if (model->main)
         machine_start(machine, model->main);
     else
@@ -48,21 +54,33 @@ void simulation_attempt(Machine *machine, void (*work)(Machine *machine, void *c
     free(cause);
 }
 
-Simulation *simulation_new(Model *model, const SimulationOptions *options)
+Machine *simulation_make_machine(Simulation *self, uint64_t key)
+{
+    Machine *machine = machine_new(&self->options.host, key, self->options.memory_limit_bytes);
+    machine->owner = self;
+    machine->apply = self->model->apply;
+    machine->is_plain = is_switched_on("FLEXM_PLAIN_INTERPRETER");
+    machine->heap.stress = is_switched_on("FLEXM_STRESS_COLLECTOR");
+    heap_set_threshold(&machine->heap);
+    return machine;
+}
+
+Simulation *simulation_new_empty(Model *model, const SimulationOptions *options, uint64_t key)
 {
     Simulation *self = memory_new(1, sizeof *self);
     self->model = model;
     copy_options(self, options);
+    self->machine = simulation_make_machine(self, key);
+    self->image_stress = image_stress_begin();
+    return self;
+}
+
+Simulation *simulation_new(Model *model, const SimulationOptions *options)
+{
     uint64_t key = stream_derive(stream_derive(0, options->seed), options->replication);
-    Machine *machine = self->machine =
-        machine_new(&options->host, key, options->memory_limit_bytes);
-    machine->owner = self;
-    machine->apply = model->apply;
-    machine->is_interactive = !model->main;
-    machine->is_plain = is_switched_on("FLEXM_PLAIN_INTERPRETER");
-    machine->heap.stress = is_switched_on("FLEXM_STRESS_COLLECTOR");
-    heap_set_threshold(&machine->heap);
-    simulation_attempt(machine, start, model);
+    Simulation *self = simulation_new_empty(model, options, key);
+    self->machine->is_interactive = !model->main;
+    simulation_attempt(self->machine, start, model);
     return self;
 }
 
@@ -94,7 +112,8 @@ SimulationState simulation_run_alone(Simulation *self, uint64_t budget)
         [MACHINE_DONE] = SIMULATION_DONE,      [MACHINE_LEFT] = SIMULATION_LEFT,
         [MACHINE_FAILED] = SIMULATION_FAILED,
     };
-    return STATES[machine_run(self->machine, budget)];
+    return STATES[self->image_stress.is_on ? image_stress_run(self, budget)
+                                           : machine_run(self->machine, budget)];
 }
 
 typedef struct {

@@ -1,6 +1,7 @@
 // The inside of a simulation, for the built-ins that need more than its machine.
 #pragma once
 
+#include "node/library/image_stress.h"
 #include "node/library/model_state.h"
 #include "node/library/simulation.h"
 
@@ -10,6 +11,7 @@ struct Simulation {
     SimulationOptions options; // Its strings are this simulation's own copies.
     Arena arena;               // For the compilation in progress, so that a failure cannot leak it.
     struct Forks *forks;       // NULL until it joins or lends one.
+    ImageStress image_stress;
 };
 
 static inline Simulation *simulation_of(const Machine *machine)
@@ -20,9 +22,17 @@ static inline Simulation *simulation_of(const Machine *machine)
 // Runs the simulation itself, and not the forks that it joins: at those it needs its host.
 SimulationState simulation_run_alone(Simulation *self, uint64_t budget);
 
-// Runs `work` on behalf of the host, which cannot be failed: running out of memory fails the run.
+// The steps of `simulation_new`, for those that start in another way. The machine has no names yet.
+Simulation *simulation_new_empty(Model *model, const SimulationOptions *options, uint64_t key);
+Machine *simulation_make_machine(Simulation *self, uint64_t key);
+void simulation_add_model_names(Machine *machine);
+
+// Runs `work` on behalf of the host, which cannot be failed: a failure of it fails the run.
 void simulation_attempt(Machine *machine, void (*work)(Machine *machine, void *context),
                         void *context);
+
+// Puts a machine from an image in place of the simulation's own, unless that fails.
+bool simulation_replace_machine(Simulation *self, Bytes image, Error *error);
 
 // Gives NULL if the host does not have it yet; the call will then be made again.
 const Table *simulation_table(Machine *machine, const char *name);
@@ -33,3 +43,6 @@ Code *simulation_compile(Simulation *self, UnitKind kind, const char *name, Byte
 
 // From each top-level name to its number, those that `eval` has added included.
 Record *simulation_globals(const Simulation *self);
+
+// Adds the name if it is new.
+Cell *simulation_global_named(Machine *machine, Bytes name);

@@ -29,7 +29,16 @@ static Value stock_attribute(Machine *machine, Native *self, Value name)
     return bytes_are(wanted, "name") ? self->fields[STOCK_NAME] : VALUE_ABSENT;
 }
 
-const NativeKind stock_kind = {.name = "stock", .is_named = true, .attribute = stock_attribute};
+static bool is_sound_stock(Machine *machine, Native *self);
+
+const NativeKind stock_kind = {
+    .name = "stock",
+    .is_named = true,
+    .attribute = stock_attribute,
+    .layout = "tmnxx",
+    .thaw = is_sound_stock,
+};
+NATIVE_KIND_REGISTER(stock_kind)
 
 // Gives false if the change does not fit.
 static bool try_change(Machine *machine, Native *self, double change)
@@ -70,10 +79,44 @@ static void leave_line(Machine *machine, Native *ticket)
     serve(machine, value_object(ticket->fields[TURN_STOCK]));
 }
 
+static bool is_sound_turn(Machine *machine, Native *ticket)
+{
+    return chain_member_is_sound(machine, ticket) && value_is_none(ticket->fields[LINK_TWIN]) &&
+           value_as_native(ticket->fields[TURN_STOCK], &stock_kind) &&
+           chain_holds(ticket) == process_waits_on(ticket->fields[TURN_PROCESS], ticket);
+}
+
 static const NativeKind putter_kind = {
-    .name = "stock putter", .cancel = leave_line, .awaited = "room in a stock"};
+    .name = "stock putter",
+    .cancel = leave_line,
+    .awaited = "room in a stock",
+    .layout = LINK_LAYOUT "ix.",
+    .thaw = is_sound_turn,
+};
+NATIVE_KIND_REGISTER(putter_kind)
+
 static const NativeKind taker_kind = {
-    .name = "stock taker", .cancel = leave_line, .awaited = "an amount from a stock"};
+    .name = "stock taker",
+    .cancel = leave_line,
+    .awaited = "an amount from a stock",
+    .layout = LINK_LAYOUT "ix.",
+    .thaw = is_sound_turn,
+};
+NATIVE_KIND_REGISTER(taker_kind)
+
+static bool asks_for_amount(const Native *ticket)
+{
+    return isfinite(ticket->fields[LINK_VALUE].number);
+}
+
+static bool is_sound_stock(Machine *machine, Native *self)
+{
+    (void)machine;
+    return ((const Measure *)value_object(self->fields[STOCK_MEASURE]))->kind == SUBJECT_STOCK &&
+           isfinite(level_of(self)) &&
+           chain_is_sound(self->fields[STOCK_PUTS], &putter_kind, asks_for_amount) &&
+           chain_is_sound(self->fields[STOCK_TAKES], &taker_kind, asks_for_amount);
+}
 
 static double check_amount(Machine *machine, const Native *self, Value amount, const char *verb,
                            double patience)

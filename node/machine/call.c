@@ -268,7 +268,14 @@ EXECUTOR(call)
 
 EXECUTOR(call_builtin)
 {
-    call_builtin(machine, value_object(in->constant), &registers[in->b]);
+    const Value *arguments = &registers[in->b];
+    Value completed[BUILTIN_PARAMETER_LIMIT];
+    if (call_lacks_arguments(in)) {
+        for (size_t i = 0; i < BUILTIN_PARAMETER_LIMIT; i++)
+            completed[i] = i < in->c ? arguments[i] : VALUE_ABSENT;
+        arguments = completed;
+    }
+    call_builtin(machine, value_object(in->constant), arguments);
 }
 
 EXECUTOR(partial)
@@ -346,8 +353,9 @@ EXECUTOR(closure)
     Closure *closure = closure_new(machine, code);
     for (size_t i = 0; i < code->capture_count; i++) {
         Capture capture = code->captures[i];
-        closure->captures[i] = capture.is_local ? value_object(registers[capture.index])
-                                                : frame_closure(registers)->captures[capture.index];
+        closure->captures[i] =
+            capture.is_local ? machine_trust_object(machine, registers[capture.index], OBJECT_CELL)
+                             : frame_closure(registers)->captures[capture.index];
     }
     registers[in->a] = value_of_object(closure);
 }

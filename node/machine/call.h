@@ -31,3 +31,10 @@ struct Instance *call_make_instance(Machine *machine, Call *call);
 void call_builtin(Machine *machine, const Builtin *builtin, const Value *arguments);
 
 void call_check_depth(Machine *machine, uint32_t depth);
+
+// Whether a CALL_BUILTIN was compiled before its built-in gained more parameters.
+static inline bool call_lacks_arguments(const Instruction *in)
+{
+    const Builtin *builtin = value_object(in->constant);
+    return !builtin->takes_any_number && in->c < builtin->parameter_count;
+}

@@ -334,6 +334,7 @@ Claim *resource_acquire(Machine *machine, Resource *self, ClaimTerms terms)
 
 void resource_serve(Machine *machine, Claim *claim, double time)
 {
+    machine_trust(machine, !is_request(claim));
     claim->service = time;
     if (claim->state == CLAIM_DISPLACED && claim->process == machine->current) {
         rejoin_line(machine, claim, time);
@@ -351,6 +352,9 @@ void resource_end_use(Machine *machine, Value *slot)
     Claim *claim = value_as(*slot, OBJECT_CLAIM);
     *slot = VALUE_NONE;
     if (!claim)
+        return;
+    // Only the code of an altered image can end a claim twice, or one that another waits for.
+    if (claim->state == CLAIM_IN_LINE || (claim->state == CLAIM_OVER && claim->is_plain))
         return;
     end_claim(machine, claim);
     // A spare claim is left as a plain one, so that the interpreter has little to fill in.

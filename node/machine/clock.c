@@ -9,7 +9,7 @@
 #include "node/machine/turns.h"
 #include "node/machine/watcher.h"
 
-enum { EVENTS_AT_ONE_INSTANT_LIMIT = 100000000, TIMER_KIND_SHIFT = 56, STEPS_PER_SAMPLE = 64 };
+enum { EVENTS_AT_ONE_INSTANT_LIMIT = 100000000, STEPS_PER_SAMPLE = 64 };
 
 static Timer *first_timer(const Clock *self)
 {
@@ -44,8 +44,7 @@ void clock_initialise(Machine *machine)
     Clock *self = &machine->clock;
     self->clerk = heap_new_object(machine, OBJECT_INSTANCE, sizeof(Instance));
     self->clerk->care = CARE_CLERK;
-    self->next_sample = machine->host.sample ? 0 : INFINITY;
-    update_next_stop(self);
+    clock_sample_from(machine, 0);
 }
 
 static void call_clerk_if_due(Machine *machine)
@@ -67,26 +66,33 @@ void clock_cancel_timer(Machine *machine, Timer *timer)
     update_next_stop(self);
 }
 
-static uint64_t timer_sequence(Clock *self, Timer *timer)
+void clock_restore_timer(Machine *machine, Timer *timer, TimerKind kind, uint64_t order)
 {
-    // Conditions on the clock are as old as their watchers, however often they were tested.
-    uint64_t order = timer->kind == TIMER_CONDITION ? watcher_of_timer(timer)->staleness.sequence
-                                                    : self->timers_set++;
-    return (uint64_t)timer->kind << TIMER_KIND_SHIFT | order;
+    Clock *self = &machine->clock;
+    timer->kind = kind;
+    timer->entry.sequence = (uint64_t)kind << TIMER_KIND_SHIFT | order;
+    queue_add(machine, &self->timers, &timer->entry);
+    self->shift_timer_count += kind == TIMER_SHIFT;
+    update_next_stop(self);
 }
 
 void clock_set_timer(Machine *machine, Timer *timer, TimerKind kind, double time)
 {
-    Clock *self = &machine->clock;
     clock_cancel_timer(machine, timer);
     if (time == INFINITY)
         return;
-    timer->kind = kind;
-    timer->entry = (QueueEntry){.rank = time, .sequence = timer_sequence(self, timer)};
-    queue_add(machine, &self->timers, &timer->entry);
-    self->shift_timer_count += kind == TIMER_SHIFT;
-    update_next_stop(self);
+    // Conditions on the clock are as old as their watchers, however often they were tested.
+    uint64_t order = kind == TIMER_CONDITION ? watcher_of_timer(timer)->staleness.sequence
+                                             : machine->clock.timers_set++;
+    timer->entry.rank = time;
+    clock_restore_timer(machine, timer, kind, order);
     call_clerk_if_due(machine);
+}
+
+void clock_sample_from(Machine *machine, double time)
+{
+    machine->clock.next_sample = machine->host.sample ? time : INFINITY;
+    update_next_stop(&machine->clock);
 }
 
 static void take_sample(Machine *machine)

@@ -14,6 +14,15 @@ typedef struct {
     TimerKind kind;
 } Timer;
 
+// A timer's sequence is its kind, and then its order among those of that kind.
+enum { TIMER_KIND_SHIFT = 56 };
+#define TIMER_ORDER_MASK ((UINT64_C(1) << TIMER_KIND_SHIFT) - 1)
+
+static inline uint64_t timer_order(const Timer *self)
+{
+    return self->entry.sequence & TIMER_ORDER_MASK;
+}
+
 // For a machine that is one of several sites on one clock. It runs only what is due before its
 // horizon, and then needs its host. The host sets all of this, so none of it is in an image.
 typedef struct {
@@ -54,6 +63,12 @@ void clock_initialise(Machine *machine);
 // An infinite time only cancels it.
 void clock_set_timer(Machine *machine, Timer *timer, TimerKind kind, double time);
 void clock_cancel_timer(Machine *machine, Timer *timer);
+
+// Sets a timer from an image, whose rank is its time. The clerk is for the image to call.
+void clock_restore_timer(Machine *machine, Timer *timer, TimerKind kind, uint64_t order);
+
+// Does nothing unless the host samples.
+void clock_sample_from(Machine *machine, double time);
 
 // Resumes the next process, moving the clock if need be. It may leave none running, when timers
 // have gone off or the run is over.

@@ -123,6 +123,7 @@ static void trace_claim(Marker *self, const Claim *claim)
 {
     if (claim->state == CLAIM_OVER)
         return;
+    mark(self, claim->resource);
     mark(self, claim->process);
     mark(self, claim->next_held);
     mark(self, claim->servers);
@@ -220,12 +221,6 @@ static void trace_pending(Marker *self)
         trace(self, self->pending[--self->count]);
 }
 
-static bool is_idle_local_formula(const Machine *machine, const Watcher *watcher)
-{
-    return watcher->is_local && watcher != machine->observer && !watcher->staleness.position &&
-           !watcher->timer.entry.position;
-}
-
 // A formula that nothing can read would otherwise be kept up to date for ever.
 static void end_unreached_formulas(Machine *machine)
 {
@@ -249,8 +244,13 @@ static void mark_roots(Marker *self, Machine *machine)
     for (size_t i = 0; i < machine->global_count; i++)
         mark(self, machine->globals[i]);
     for (Watcher *watcher = watchers->all; watcher; watcher = watcher->among_all.next)
-        if (!is_idle_local_formula(machine, watcher))
+        if (!watcher_is_idle_local_formula(machine, watcher))
             mark(self, watcher);
+    for (size_t i = 0; machine->clock.shift_timer_count && i < machine->clock.timers.count; i++) {
+        Timer *timer = (Timer *)machine->clock.timers.entries[i];
+        if (timer->kind == TIMER_SHIFT)
+            mark(self, CONTAINER_OF(timer, Resource, shifts.timer));
+    }
     mark_values(self, machine->library, LIBRARY_SLOT_COUNT);
     events_visit(&machine->events, mark_process, self);
 }
@@ -278,6 +278,9 @@ static size_t release(Machine *machine, void *object)
         return sizeof(Code);
     case OBJECT_CLOSURE:
         return sizeof(Closure) + ((Closure *)object)->capture_count * sizeof(Cell *);
+    case OBJECT_RESOURCE:
+        resource_release_memory(machine, object);
+        return sizeof(Resource);
     case OBJECT_INSTANCE:
         instance_release(machine, object);
         return sizeof(Instance) + ((Instance *)object)->first_stack_size * sizeof(Value);
@@ -285,12 +288,12 @@ static size_t release(Machine *machine, void *object)
         break;
     }
     static const size_t FIXED_SIZES[] = {
-        [OBJECT_CELL] = sizeof(Cell),          [OBJECT_REFERENCE] = sizeof(Reference),
-        [OBJECT_MAPPING] = sizeof(Mapping),    [OBJECT_BUILTIN] = sizeof(Builtin),
-        [OBJECT_PARTIAL] = sizeof(Partial),    [OBJECT_RESOURCE] = sizeof(Resource),
-        [OBJECT_CLAIM] = sizeof(Claim),        [OBJECT_MEASURE] = sizeof(Measure),
-        [OBJECT_STREAM] = sizeof(NamedStream), [OBJECT_WATCHER] = sizeof(Watcher),
-        [OBJECT_LAYER] = sizeof(Layer),        [OBJECT_ORDER] = sizeof(Order),
+        [OBJECT_CELL] = sizeof(Cell),       [OBJECT_REFERENCE] = sizeof(Reference),
+        [OBJECT_MAPPING] = sizeof(Mapping), [OBJECT_BUILTIN] = sizeof(Builtin),
+        [OBJECT_PARTIAL] = sizeof(Partial), [OBJECT_CLAIM] = sizeof(Claim),
+        [OBJECT_MEASURE] = sizeof(Measure), [OBJECT_STREAM] = sizeof(NamedStream),
+        [OBJECT_WATCHER] = sizeof(Watcher), [OBJECT_LAYER] = sizeof(Layer),
+        [OBJECT_ORDER] = sizeof(Order),
     };
     return FIXED_SIZES[((Object *)object)->type];
 }

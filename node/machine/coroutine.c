@@ -24,25 +24,36 @@ static void check_callable(Machine *machine, Instance *self)
         machine_fail(machine, "%s %s", value_describe(machine, value_of_object(self)).text, reason);
 }
 
+static uint32_t depth_inside(const Instance *process, const Instance *coroutine)
+{
+    return process->depth + coroutine->depth + 1;
+}
+
+void coroutine_attach(Machine *machine, Instance *process, Instance *self)
+{
+    Extras *extras = instance_extras(machine, self);
+    extras->link = instance_extras(machine, process)->link;
+    extras->host = process;
+    process->extras->link = self;
+    if (self->object.watched)
+        process->care |= CARE_WATCHED;
+
+    uint32_t depth = depth_inside(process, self);
+    self->state = STATE_CALLED;
+    self->depth = process->depth;
+    process->depth = depth;
+    trade_threads(process, self);
+}
+
 void coroutine_call(Machine *machine, Instance *self, Value sent)
 {
     Instance *process = machine->current;
     check_callable(machine, self);
     watch_write(machine, self);
-    uint32_t depth = process->depth + self->depth + 1;
-    call_check_depth(machine, depth);
-    Extras *extras = instance_extras(machine, self);
-    extras->link = instance_extras(machine, process)->link;
-    extras->host = process;
-    process->extras->link = self;
+    call_check_depth(machine, depth_inside(process, self));
     if (self->state == STATE_PASSIVE)
         process_deliver(self, sent);
-    if (self->object.watched)
-        process->care |= CARE_WATCHED;
-    self->state = STATE_CALLED;
-    self->depth = process->depth;
-    process->depth = depth;
-    trade_threads(process, self);
+    coroutine_attach(machine, process, self);
 }
 
 static Instance *detach(Machine *machine, Instance *process)

@@ -22,7 +22,8 @@ static void add_edges(void *context, Claim *awaited)
 {
     Search *search = context;
     for (Claim *held = awaited->process->claims; held; held = held->next_held) {
-        if (held->state != CLAIM_HELD && held->state != CLAIM_SERVING)
+        if ((held->state != CLAIM_HELD && held->state != CLAIM_SERVING) ||
+            held->resource->search_number == RESOURCE_UNMEASURED)
             continue;
         Value *edges = &search->edges->items[held->resource->search_number];
         if (value_is_none(*edges))

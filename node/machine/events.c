@@ -173,6 +173,12 @@ void events_visit(const EventList *self, void (*visit)(void *context, Instance *
     for (uint64_t position = self->head; position != self->tail; position++)
         if (self->ring[position & self->ring_mask])
             visit(context, self->ring[position & self->ring_mask]);
+    events_visit_later(self, visit, context);
+}
+
+void events_visit_later(const EventList *self, void (*visit)(void *context, Instance *process),
+                        void *context)
+{
     for (const Event *event = self->soonest; event > self->near; event--)
         visit(context, event->process);
     if (self->far)

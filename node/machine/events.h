@@ -57,6 +57,10 @@ bool events_pending(const EventList *self);
 void events_visit(const EventList *self, void (*visit)(void *context, Instance *process),
                   void *context);
 
+// Only those after now. Those of one time come in the order of their scheduling.
+void events_visit_later(const EventList *self, void (*visit)(void *context, Instance *process),
+                        void *context);
+
 static inline bool events_ring_is_full(const EventList *self)
 {
     return self->tail - self->head > self->ring_mask;

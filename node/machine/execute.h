@@ -28,5 +28,19 @@ static inline void jump_if(Machine *machine, Instruction *in, bool condition)
         machine->current->thread.next = in + in->jump;
 }
 
+static inline Cell *global_operand(const Machine *machine, const Instruction *in,
+                                   const Value *registers)
+{
+    return instruction_global(machine, frame_closure(registers)->code, in);
+}
+
+// A procedure that the program has just made, and that is not the library's.
+static inline Closure *new_closure_operand(Machine *machine, Value value)
+{
+    Closure *closure = machine_trust_object(machine, value, OBJECT_CLOSURE);
+    machine_trust(machine, closure->object.mark != MARK_PERMANENT);
+    return closure;
+}
+
 // How many values a range has; it may be infinite. `parts` are its from, last and step.
 double range_count(Machine *machine, const Value *parts);

@@ -17,27 +17,30 @@ EXECUTOR(constant)
 
 EXECUTOR(get_global)
 {
-    registers[in->a] = cell_read(machine, machine->globals[in->wide], in->constant);
+    registers[in->a] = cell_read(machine, global_operand(machine, in, registers), in->constant);
 }
 
 EXECUTOR(set_global)
 {
-    cell_assign(machine, machine->globals[in->wide], in->constant, registers[in->a]);
+    cell_assign(machine, global_operand(machine, in, registers), in->constant, registers[in->a]);
 }
 
 EXECUTOR(define)
 {
-    layers_define(machine, machine->globals[in->wide], value_object(registers[in->a]));
+    layers_define(machine, global_operand(machine, in, registers),
+                  new_closure_operand(machine, registers[in->a]));
 }
 
 EXECUTOR(get_cell)
 {
-    registers[in->a] = cell_read(machine, value_object(registers[in->b]), in->constant);
+    Cell *cell = machine_trust_object(machine, registers[in->b], OBJECT_CELL);
+    registers[in->a] = cell_read(machine, cell, in->constant);
 }
 
 EXECUTOR(set_cell)
 {
-    cell_assign(machine, value_object(registers[in->b]), in->constant, registers[in->a]);
+    Cell *cell = machine_trust_object(machine, registers[in->b], OBJECT_CELL);
+    cell_assign(machine, cell, in->constant, registers[in->a]);
 }
 
 EXECUTOR(get_capture)
@@ -62,7 +65,7 @@ EXECUTOR(new_cell)
 
 EXECUTOR(global_cell)
 {
-    registers[in->a] = value_of_object(machine->globals[in->wide]);
+    registers[in->a] = value_of_object(global_operand(machine, in, registers));
 }
 
 EXECUTOR(captured_cell)
@@ -74,6 +77,7 @@ EXECUTOR(reference)
 {
     Value subject = registers[in->b];
     Value key = registers[in->c];
+    machine_trust(machine, reference_is_sound(in->flags, subject, key));
     // A place that cannot exist is refused here, where the mistake is.
     if (in->flags == REFERENCE_ELEMENT && !value_is(subject, OBJECT_MAPPING))
         element_read(machine, subject, key);
@@ -89,13 +93,14 @@ EXECUTOR(vector)
 
 EXECUTOR(append)
 {
+    Vector *vector = machine_trust_object(machine, registers[in->a], OBJECT_VECTOR);
     for (size_t i = 0; i < in->c; i++)
-        vector_push(machine, value_object(registers[in->a]), registers[in->b + i]);
+        vector_push(machine, vector, registers[in->b + i]);
 }
 
 EXECUTOR(splice)
 {
-    Vector *vector = value_object(registers[in->a]);
+    Vector *vector = machine_trust_object(machine, registers[in->a], OBJECT_VECTOR);
     const Value *parts = &registers[in->b];
     double count = range_count(machine, parts);
     if (count > 0x1p53)
@@ -114,7 +119,8 @@ EXECUTOR(record)
 
 EXECUTOR(add_field)
 {
-    record_set(machine, value_object(registers[in->b]), in->constant, registers[in->a]);
+    Record *record = machine_trust_object(machine, registers[in->b], OBJECT_RECORD);
+    record_set(machine, record, in->constant, registers[in->a]);
 }
 
 // Calls a mapping's reader or, if there is a value to assign, its writer.
@@ -202,6 +208,7 @@ static void access_val(Machine *machine, Instruction *in, Value subject, Value n
         subject = reference->subject;
         name = reference->key;
     }
+    machine_trust(machine, reference_is_sound(kind, subject, name));
     bool reads = value_is_absent(assigned);
     if (kind == REFERENCE_ELEMENT)
         access_element(machine, in, subject, &name, 1, assigned);

@@ -94,14 +94,16 @@ EXECUTOR(check_turn)
 
 EXECUTOR(when)
 {
-    registers[in->a] = value_of_object(
-        watcher_when(machine, value_object(registers[in->b]), value_object(registers[in->c])));
+    Closure *condition = new_closure_operand(machine, registers[in->b]);
+    Closure *body = new_closure_operand(machine, registers[in->c]);
+    registers[in->a] = value_of_object(watcher_when(machine, condition, body));
 }
 
 EXECUTOR(formula)
 {
-    watcher_formula(machine, value_object(registers[in->a]), in->constant,
-                    value_object(registers[in->b]), in->flags & FLAG_LOCAL);
+    Cell *cell = machine_trust_object(machine, registers[in->a], OBJECT_CELL);
+    watcher_formula(machine, cell, in->constant, new_closure_operand(machine, registers[in->b]),
+                    in->flags & FLAG_LOCAL);
 }
 
 EXECUTOR(begin_pure)
@@ -202,8 +204,9 @@ EXECUTOR(layer)
 
 EXECUTOR(redefine)
 {
-    layer_redefine(machine, value_object(registers[in->a]), machine->globals[in->wide],
-                   value_object(registers[in->a + 1]));
+    layer_redefine(machine, layer_operand(machine, registers[in->a]),
+                   global_operand(machine, in, registers),
+                   new_closure_operand(machine, registers[in->a + 1]));
 }
 
 EXECUTOR(within)

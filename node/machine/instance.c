@@ -17,11 +17,15 @@ static void grow_stack(Machine *machine, Instance *self, size_t needed)
     extras->stack_size = size;
 }
 
+void instance_reserve_stack(Machine *machine, Instance *self, size_t size)
+{
+    if (size > instance_stack_size(self))
+        grow_stack(machine, self, size);
+}
+
 void instance_restart(Machine *machine, Instance *self, Closure *closure)
 {
-    size_t needed = FRAME_HEADER + (size_t)closure->frame_size;
-    if (needed > instance_stack_size(self))
-        grow_stack(machine, self, needed);
+    instance_reserve_stack(machine, self, FRAME_HEADER + (size_t)closure->frame_size);
     Value *registers = instance_variables(self);
     registers[FRAME_RETURN] = value_of_address(&instance_exit[1]);
     registers[FRAME_PROCEDURE] = value_of_object(closure);

@@ -7,6 +7,7 @@
 #include "node/machine/interpreter.h"
 
 #include "common/memory.h"
+#include "node/machine/call.h"
 #include "node/machine/execute.h"
 #include "node/machine/steps_processes.h"
 #include "node/machine/steps_values.h"
@@ -44,6 +45,9 @@
     X(get_global, start_loop) X(get_global, start_range_next) \
     X(get_global, get_index) X(get_global, get_attribute) X(constant, mod)
 
+// X(step, opcode) is a step for the rare instructions of that opcode that only images bring.
+#define VARIANTS(X) X(get_copied, get_global) X(set_copied, set_global) X(call_older_builtin, call_builtin)
+
 // What may follow a `start`.
 #define STARTS(X) X(loop) X(range_next)
 
@@ -58,6 +62,9 @@ enum {
     HANDLER_start,
 #define X(second) HANDLER_start_##second,
     STARTS(X)
+#undef X
+#define X(name, opcode) HANDLER_##name,
+    VARIANTS(X)
 #undef X
     HANDLER_COUNT
 };
@@ -74,6 +81,9 @@ _Static_assert(HANDLER_COUNT <= UINT8_MAX, "a handler's number must fit in its i
 STEPS(X)
 X(start)
 #undef X
+#define X(name, opcode) DEFINE_HANDLER(name, name, dispatch)
+VARIANTS(X)
+#undef X
 #define X(second) DEFINE_HANDLER(start_##second, start, handle_##second)
 STARTS(X)
 #undef X
@@ -89,6 +99,9 @@ static Handler *const HANDLERS[HANDLER_COUNT] = {
     STEPS(X)
     X(start)
 #undef X
+#define X(name, opcode) [HANDLER_##name] = handle_##name,
+    VARIANTS(X)
+#undef X
 #define X(first, second) [HANDLER_##first##_##second] = handle_##first##_##second,
     FUSIONS(X)
 #undef X
@@ -101,6 +114,9 @@ static Handler *const HANDLERS[HANDLER_COUNT] = {
 Executor *const interpreter_executors[HANDLER_COUNT] = {
 #define X(NAME, name) [HANDLER_##name] = execute_##name,
     OPCODES(X)
+#undef X
+#define X(name, opcode) [HANDLER_##name] = execute_##opcode,
+    VARIANTS(X)
 #undef X
 #define X(first, second) [HANDLER_##first##_##second] = execute_##first,
     FUSIONS(X)
@@ -117,6 +133,9 @@ const uint8_t interpreter_first_opcodes[HANDLER_COUNT] = {
 #undef X
 #define X(first, second) [HANDLER_##first##_##second] = HANDLER_##first,
     FUSIONS(X)
+#undef X
+#define X(name, opcode) [HANDLER_##name] = HANDLER_##opcode,
+    VARIANTS(X)
 #undef X
     [HANDLER_start] = OP_INSTANTIATE,
 #define X(second) [HANDLER_start_##second] = OP_INSTANTIATE,
@@ -186,12 +205,24 @@ static bool is_start(const Code *code, uint32_t index)
            code->opcodes[index + 1] == OP_ACT && in[1].flags == FLAG_UNSEEN && in[1].a == in->a;
 }
 
+static uint8_t plain_handler(const Code *code, uint32_t index)
+{
+    const Instruction *in = &code->instructions[index];
+    Opcode opcode = code->opcodes[index];
+    if (is_start(code, index))
+        return HANDLER_start;
+    if ((opcode == OP_GET_GLOBAL || opcode == OP_SET_GLOBAL) && in->flags & FLAG_COPIED)
+        return opcode == OP_GET_GLOBAL ? HANDLER_get_copied : HANDLER_set_copied;
+    return opcode == OP_CALL_BUILTIN && call_lacks_arguments(in) ? HANDLER_call_older_builtin
+                                                                 : opcode;
+}
+
 // Works backwards, so that a fused handler can be the second of another.
 void interpreter_tune(Code *code)
 {
     for (uint32_t index = code->length; index-- > 0;) {
         Instruction *in = &code->instructions[index];
-        uint8_t first = is_start(code, index) ? HANDLER_start : code->opcodes[index];
+        uint8_t first = plain_handler(code, index);
         uint32_t following = index + (first == HANDLER_start ? 2 : 1);
         in->handler = first;
         for (size_t i = 0; i < COUNT_OF(PAIRS) && following < code->length; i++)

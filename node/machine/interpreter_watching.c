@@ -2,6 +2,7 @@
 //
 // A step that reads nothing shared is the interpreter's own. One that does tells the observer
 // first. Nothing is fused, and whatever writes or waits is left to its executor.
+#include "node/machine/call.h"
 #include "node/machine/execute.h"
 #include "node/machine/interpreter.h"
 #include "node/machine/steps_values.h"
@@ -69,7 +70,7 @@ static void watching_return(Machine *machine, Instruction *in, Value *registers)
 static void watching_call_builtin(Machine *machine, Instruction *in, Value *registers)
 {
     const Builtin *builtin = value_object(in->constant);
-    REQUIRE(!(builtin->definition->traits & BUILTIN_ACTS));
+    REQUIRE(!(builtin->definition->traits & BUILTIN_ACTS) && !call_lacks_arguments(in));
     return step_call_builtin(machine, in, registers, dispatch);
 }
 

@@ -8,7 +8,11 @@
 enum { TICKET_PROCESS, TICKET_KIND, TICKET_INSTANCES, TICKET_LINKS, TICKET_AWAITED, TICKET_FIELDS };
 enum { LINK_PREVIOUS, LINK_NEXT, LINK_TICKET, LINK_FIELDS };
 
-static const NativeKind LINK = {.name = "joiner"};
+static bool is_sound_link(Machine *machine, Native *link);
+static bool is_sound_ticket(Machine *machine, Native *ticket);
+
+static const NativeKind LINK = {.name = "joiner", .layout = "xx?x", .thaw = is_sound_link};
+NATIVE_KIND_REGISTER(LINK)
 
 static Native *neighbour(const Native *link, size_t side)
 {
@@ -43,7 +47,44 @@ static void withdraw(Machine *machine, Native *ticket)
 }
 
 static const NativeKind TICKET = {
-    .name = "join", .cancel = withdraw, .awaited = "a process that will never end"};
+    .name = "join",
+    .cancel = withdraw,
+    .awaited = "a process that will never end",
+    .layout = "inVVn",
+    .thaw = is_sound_ticket,
+};
+NATIVE_KIND_REGISTER(TICKET)
+
+static bool is_sound_link(Machine *machine, Native *link)
+{
+    (void)machine;
+    const Native *next = neighbour(link, LINK_NEXT);
+    Value ticket = link->fields[LINK_TICKET];
+    return next->kind == &LINK && neighbour(next, LINK_PREVIOUS) == link &&
+           neighbour(link, LINK_PREVIOUS)->kind == &LINK &&
+           neighbour(neighbour(link, LINK_PREVIOUS), LINK_NEXT) == link &&
+           (value_is_none(ticket) || value_as_native(ticket, &TICKET));
+}
+
+static bool is_sound_ticket(Machine *machine, Native *ticket)
+{
+    (void)machine;
+    const Vector *instances = value_object(ticket->fields[TICKET_INSTANCES]);
+    const Vector *links = value_object(ticket->fields[TICKET_LINKS]);
+    double kind = ticket->fields[TICKET_KIND].number;
+    bool is_sound =
+        instances->count && (kind == JOIN_ONE || kind == JOIN_ALL || kind == JOIN_FIRST);
+    for (size_t i = 0; i < instances->count; i++)
+        is_sound &= value_is(instances->items[i], OBJECT_INSTANCE);
+    for (size_t i = 0; i < links->count; i++)
+        is_sound &= value_as_native(links->items[i], &LINK) != NULL;
+    return is_sound;
+}
+
+bool joining_is_ring(const Native *native)
+{
+    return native->kind == &LINK;
+}
 
 static Value result_of(Value instance)
 {
@@ -106,7 +147,8 @@ void joining_announce_end(Machine *machine, Instance *ended)
     while (ring && neighbour(ring, LINK_NEXT) != ring) {
         Native *link = neighbour(ring, LINK_NEXT);
         link_remove(link);
-        Native *ticket = value_object(link->fields[LINK_TICKET]);
+        Native *ticket = value_as(link->fields[LINK_TICKET], OBJECT_NATIVE);
+        machine_trust(machine, ticket && process_waits_on(ticket->fields[TICKET_PROCESS], ticket));
         if (--ticket->fields[TICKET_AWAITED].number > 0)
             continue;
         withdraw(machine, ticket);

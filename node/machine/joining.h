@@ -9,3 +9,6 @@ typedef enum { JOIN_ONE, JOIN_ALL, JOIN_FIRST } JoinKind;
 Value joining_wait(Machine *machine, Vector *instances, JoinKind kind);
 
 void joining_announce_end(Machine *machine, Instance *ended);
+
+// Whether a native from an image could be the head of an instance's joiners.
+bool joining_is_ring(const Native *native);

@@ -130,6 +130,7 @@ Closure *layers_resolve(Machine *machine, Closure *closure)
 
 Value layers_next_definition(Machine *machine, const Closure *closure)
 {
+    machine_trust(machine, closure->defines);
     const Order *order = order_in_force(machine);
     while (order && order->layer != closure->layer)
         order = order->below;

@@ -118,6 +118,13 @@ bool machine_protect(Machine *self, void (*work)(Machine *machine, void *context
 // Adds a top-level name's cell.
 void machine_add_global(Machine *self, Value value);
 
+// The cell of the top-level name that an instruction uses.
+static inline Cell *instruction_global(const Machine *self, const Code *code, const Instruction *in)
+{
+    return in->flags & FLAG_COPIED ? value_object(code->constants->items[in->wide])
+                                   : self->globals[in->wide];
+}
+
 // After a failure in the REPL: ends what failed and the main process's statement, and no more.
 // Otherwise it only makes what room it can.
 void machine_recover(Machine *self);
@@ -155,6 +162,19 @@ __attribute__((format(printf, 2, 3))) _Noreturn void machine_fail(Machine *self,
 // Likewise, but `try` cannot catch it.
 __attribute__((format(printf, 2, 3))) _Noreturn void machine_halt(Machine *self, const char *format,
                                                                   ...);
+
+// Halts unless something holds that the compiler sees to, and only an altered image could undo.
+static inline void machine_trust(Machine *self, bool holds)
+{
+    if (UNLIKELY(!holds))
+        machine_halt(self, "this machine came from a damaged image, and cannot go on");
+}
+
+static inline void *machine_trust_object(Machine *self, Value value, ObjectType type)
+{
+    machine_trust(self, value_is(value, type));
+    return value_object(value);
+}
 
 // `value` is an error's text or an interrupt's cause.
 _Noreturn void machine_raise(Machine *self, RaiseKind kind, Value value);

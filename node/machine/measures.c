@@ -145,25 +145,29 @@ static void check_name(Machine *machine, SubjectKind kind, Bytes name)
                      BYTES_FORMAT(name_of(rival)), machine->shown.data);
 }
 
+void measure_enrol(Machine *machine, Measure *self)
+{
+    watch_write(machine, machine->measures);
+    self->number = (uint32_t)machine->measures->count;
+    self->namesake = first_named(machine, name_of(self));
+    record_set(machine, machine->measures_by_name, self->name, value_of_object(self));
+    vector_push(machine, machine->measures, value_of_object(self));
+}
+
 Measure *measure_get(Machine *machine, SubjectKind kind, Value name)
 {
-    Bytes bytes = value_bytes(name);
-    Measure *self = measure_find(machine, kind, bytes);
+    Measure *self = measure_find(machine, kind, value_bytes(name));
     if (self)
         return self;
-    check_name(machine, kind, bytes);
-    watch_write(machine, machine->measures);
+    check_name(machine, kind, value_bytes(name));
     self = heap_new_object(machine, OBJECT_MEASURE, sizeof *self);
     self->kind = kind;
-    self->number = (uint32_t)machine->measures->count;
     self->name = name;
-    self->namesake = first_named(machine, bytes);
     if (kind == SUBJECT_TALLY)
         tally_reset(machine, &self->tally);
     else if (kind == SUBJECT_TRACK || kind == SUBJECT_STOCK)
         self->level = NAN;
-    record_set(machine, machine->measures_by_name, name, value_of_object(self));
-    vector_push(machine, machine->measures, value_of_object(self));
+    measure_enrol(machine, self);
     return self;
 }
 

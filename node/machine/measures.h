@@ -71,6 +71,9 @@ Measure *measure_find_rival(Machine *machine, SubjectKind kind, Bytes name);
 // Makes it if need be. Fails if another subject already reports one of the same measures.
 Measure *measure_get(Machine *machine, SubjectKind kind, Value name);
 
+// Makes a measure that has its kind and name one of the machine's.
+void measure_enrol(Machine *machine, Measure *self);
+
 // Records a value in a tally, track, stock, count or result. It fails unless that is finite.
 void measure_record(Machine *machine, Measure *self, Value value);
 
@@ -86,6 +89,9 @@ void measures_visit_gauges(Machine *machine, ReadingVisitor *visit, void *contex
 
 // Visits what a subject with no data reports.
 void measures_visit_empty(SubjectKind kind, Bytes name, ReadingVisitor *visit, void *context);
+
+// `bin` is above that of zero and below that of infinity.
+void bins_count(Machine *machine, Bins *self, uint64_t bin, uint64_t count);
 
 void tally_reset(Machine *machine, Tally *self);
 void tally_add(Machine *machine, Tally *self, double value);

@@ -42,6 +42,13 @@ Cell *cell_new(Machine *machine, Value value);
 Value cell_read(Machine *machine, Cell *self, Value name);
 void cell_assign(Machine *machine, Cell *self, Value name, Value value);
 
+static inline bool reference_is_sound(ReferenceKind kind, Value subject, Value key)
+{
+    return kind == REFERENCE_ELEMENT ||
+           (value_is(key, OBJECT_TEXT) &&
+            (kind == REFERENCE_ATTRIBUTE || value_is(subject, OBJECT_CELL)));
+}
+
 Reference *reference_new(Machine *machine, ReferenceKind kind, Value subject, Value key);
 Mapping *mapping_new(Machine *machine, Value read, Value write);
 

@@ -42,3 +42,8 @@ void queue_remove(PriorityQueue *self, QueueEntry *entry)
         settle(self, last, entry->position);
     entry->position = 0;
 }
+
+void queue_release(Machine *machine, PriorityQueue *self)
+{
+    heap_free(machine, (void *)self->entries, self->capacity * sizeof(QueueEntry *));
+}

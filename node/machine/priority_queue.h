@@ -24,6 +24,8 @@ void queue_add(Machine *machine, PriorityQueue *self, QueueEntry *entry);
 // Does nothing if the entry is in no queue.
 void queue_remove(PriorityQueue *self, QueueEntry *entry);
 
+void queue_release(Machine *machine, PriorityQueue *self);
+
 static inline QueueEntry *queue_first(const PriorityQueue *self)
 {
     return self->count ? self->entries[0] : NULL;

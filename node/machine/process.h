@@ -106,6 +106,9 @@ Instance *instance_new(Machine *machine, Closure *closure);
 // Puts an instance back at the start of a procedure with no parameters.
 void instance_restart(Machine *machine, Instance *self, Closure *closure);
 
+// The stack may move, and no thread is told.
+void instance_reserve_stack(Machine *machine, Instance *self, size_t size);
+
 Extras *instance_extras(Machine *machine, Instance *self);
 void instance_release(Machine *machine, Instance *self);
 
@@ -141,6 +144,13 @@ static inline Instance *process_coroutine(const Instance *self)
 // Makes room for `size` slots from `registers`, a frame of the current thread. The stack may move,
 // so this gives that frame's address.
 Value *process_reserve_stack(Machine *machine, Value *registers, size_t size);
+
+// Whether the value is a process that waits on that ticket.
+static inline bool process_waits_on(Value process, const Native *ticket)
+{
+    const Instance *instance = value_as(process, OBJECT_INSTANCE);
+    return instance && instance->extras && instance->extras->ticket == &ticket->object;
+}
 
 // What `state` gives.
 const char *instance_state_name(const Instance *self);

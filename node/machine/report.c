@@ -9,6 +9,9 @@
 
 enum { LISTED_CALLS = 8, MESSAGE_BYTES = 1500 };
 
+// Room for more than there are, since images hold the keys that this makes.
+enum { WARNING_KINDS = 64 };
+
 static void append_located(Buffer *out, Site site, const char *severity, const char *message)
 {
     Source source;
@@ -130,17 +133,21 @@ void report_halt_at(Machine *machine, Site site, const char *format, ...)
     machine_raise(machine, RAISE_FATAL, VALUE_ABSENT);
 }
 
+// For each subject, or else for each code, there is a record of the warnings that it has had.
 static bool is_first_time(Machine *machine, WarningKind kind, Site site, const void *subject)
 {
-    if (!subject && site.code)
-        subject = &site.code->instructions[site.instruction];
-    // Both kinds of subject are aligned, which leaves the low bits of the key for the kind.
-    Value key = value_of_number(record_identity_key(subject).number + kind);
     if (!machine->warnings_given)
         machine->warnings_given = record_new(machine, 0);
-    if (record_find(machine, machine->warnings_given, key))
+    Value owner = value_of_optional(subject ?: site.code);
+    Record *given = value_as(record_get(machine, machine->warnings_given, owner), OBJECT_RECORD);
+    if (!given) {
+        given = record_new(machine, 0);
+        record_set(machine, machine->warnings_given, owner, value_of_object(given));
+    }
+    Value key = value_of_number((subject ? 0 : (double)site.instruction * WARNING_KINDS) + kind);
+    if (record_find(machine, given, key))
         return false;
-    record_set(machine, machine->warnings_given, key, value_of_optional(site.code));
+    record_set(machine, given, key, VALUE_TRUE);
     return true;
 }
 

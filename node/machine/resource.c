@@ -68,6 +68,13 @@ Resource *resource_new(Machine *machine, Text *name, Value capacity, double limi
     return self;
 }
 
+void resource_release_memory(Machine *machine, Resource *self)
+{
+    tally_reset(machine, &self->wait);
+    queue_release(machine, &self->holders);
+    queue_release(machine, &self->line.others);
+}
+
 static Value read_gauge(Machine *machine, Resource *self, Gauge *gauge)
 {
     if (machine->observer)

@@ -94,6 +94,9 @@ typedef struct Resource {
     size_t search_number; // For the search for a deadlock.
 } Resource;
 
+// The search number of a copy whose name another resource of the machine already has.
+#define RESOURCE_UNMEASURED SIZE_MAX
+
 typedef struct {
     double priority;
     double units;
@@ -103,6 +106,8 @@ typedef struct {
 
 Resource *resource_new(Machine *machine, Text *name, Value capacity, double limit,
                        Preemption preemption);
+void resource_release_memory(Machine *machine, Resource *self);
+
 void resource_set_capacity(Machine *machine, Resource *self, Value capacity);
 
 // Fails unless the value could be a capacity.

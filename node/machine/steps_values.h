@@ -19,9 +19,10 @@ STEP(constant)
     NEXT();
 }
 
-#define CELL_STEPS(name, expression)                      \
+#define CELL_STEPS(name, is_cell, expression)             \
     STEP(get_##name)                                      \
     {                                                     \
+        REQUIRE(is_cell);                                 \
         const Cell *cell = (expression);                  \
         REQUIRE(!value_is_absent(cell->value));           \
         registers[in->a] = cell->value;                   \
@@ -29,15 +30,17 @@ STEP(constant)
     }                                                     \
     STEP(set_##name)                                      \
     {                                                     \
+        REQUIRE(is_cell);                                 \
         Cell *cell = (expression);                        \
         REQUIRE(!cell->object.watched && !cell->formula); \
         cell->value = registers[in->a];                   \
         NEXT();                                           \
     }
 
-CELL_STEPS(global, machine->globals[in->wide])
-CELL_STEPS(cell, value_object(registers[in->b]))
-CELL_STEPS(capture, frame_closure(registers)->captures[in->b])
+CELL_STEPS(global, true, machine->globals[in->wide])
+CELL_STEPS(copied, true, value_object(frame_closure(registers)->code->constants->items[in->wide]))
+CELL_STEPS(cell, value_is(registers[in->b], OBJECT_CELL), value_object(registers[in->b]))
+CELL_STEPS(capture, true, frame_closure(registers)->captures[in->b])
 
 // An operand that is no number makes the result NaN, so one test covers both.
 #define ARITHMETIC_STEP(name, operator, operand, divides)       \
@@ -157,8 +160,8 @@ STEP(each_start)
 STEP(each_next)
 {
     Value *state = &registers[in->d];
-    const Vector *vector = value_object(state[EACH_SUBJECT]);
-    REQUIRE(vector->object.type == OBJECT_VECTOR);
+    const Vector *vector = value_as(state[EACH_SUBJECT], OBJECT_VECTOR);
+    REQUIRE(vector);
     if (state[EACH_TURN].bits >= vector->count)
         NEXT();
     registers[in->a] = vector->items[state[EACH_TURN].bits++];
@@ -308,4 +311,9 @@ STEP(call_builtin)
         registers[in->a] = result;
     if (LIKELY(machine->fuel > 0))
         NEXT();
+}
+
+STEP(call_older_builtin)
+{
+    return in_full(machine, in, registers);
 }

@@ -40,14 +40,19 @@ static void widen(Machine *machine, Bins *self, uint64_t bin)
     *self = (Bins){counts, first, end - first};
 }
 
+void bins_count(Machine *machine, Bins *self, uint64_t bin, uint64_t count)
+{
+    if (bin - self->first >= self->size)
+        widen(machine, self, bin);
+    self->counts[bin - self->first] += count;
+}
+
 static void bins_add(Machine *machine, Bins *self, double magnitude)
 {
     uint64_t bin = bin_of(magnitude);
     bin = bin < 1 ? 1 : bin;
     bin = bin < bin_of(INFINITY) ? bin : bin_of(INFINITY) - 1;
-    if (bin - self->first >= self->size)
-        widen(machine, self, bin);
-    self->counts[bin - self->first]++;
+    bins_count(machine, self, bin, 1);
 }
 
 void tally_reset(Machine *machine, Tally *self)
@@ -71,14 +76,9 @@ void tally_add(Machine *machine, Tally *self, double value)
 
 static void bins_merge(Machine *machine, Bins *self, const Bins *other)
 {
-    for (uint64_t i = 0; i < other->size; i++) {
-        uint64_t bin = other->first + i;
-        if (!other->counts[i])
-            continue;
-        if (bin - self->first >= self->size)
-            widen(machine, self, bin);
-        self->counts[bin - self->first] += other->counts[i];
-    }
+    for (uint64_t i = 0; i < other->size; i++)
+        if (other->counts[i])
+            bins_count(machine, self, other->first + i, other->counts[i]);
 }
 
 void tally_merge(Machine *machine, Tally *self, const Tally *other)

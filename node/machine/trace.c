@@ -48,7 +48,7 @@ void trace_line(Machine *machine, const Claim *claim, TraceKind kind)
     report(machine, kind, claim->process, claim->resource, 0);
 }
 
-void trace_start(Machine *machine, Claim *claim)
+static void assign_servers(Machine *machine, Claim *claim)
 {
     Resource *resource = claim->resource;
     if (!resource->free_servers)
@@ -59,8 +59,24 @@ void trace_start(Machine *machine, Claim *claim)
         Value server = resource->free_servers->count ? vector_remove(resource->free_servers, 0)
                                                      : value_of_number(++resource->servers_named);
         vector_push(machine, claim->servers, server);
-        report(machine, TRACE_START, claim->process, resource, server.number);
     }
+}
+
+void trace_start(Machine *machine, Claim *claim)
+{
+    assign_servers(machine, claim);
+    for (size_t i = 0; i < claim->servers->count; i++)
+        report(machine, TRACE_START, claim->process, claim->resource,
+               claim->servers->items[i].number);
+}
+
+void trace_catch_up(Machine *machine, Claim *claim)
+{
+    if (!instance_extras(machine, claim->process)->trace_number)
+        enrol(machine, claim->process);
+    claim->process->object.flags |= INSTANCE_HAS_ARRIVED;
+    if (!claim->servers && (claim->state == CLAIM_HELD || claim->state == CLAIM_SERVING))
+        assign_servers(machine, claim);
 }
 
 static void insert_in_order(Machine *machine, Vector *servers, Value server)

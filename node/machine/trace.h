@@ -17,3 +17,7 @@ void trace_start(Machine *machine, Claim *claim);
 
 // Frees the servers of the claim's last `units`.
 void trace_end(Machine *machine, Claim *claim, double units);
+
+// For a claim that may have been made while nobody traced: numbers its process and its servers, and
+// tells the host nothing.
+void trace_catch_up(Machine *machine, Claim *claim);

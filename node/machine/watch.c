@@ -144,10 +144,11 @@ static void drop_if_unused(Machine *machine, Place *place)
     heap_free(machine, place, sizeof *place);
 }
 
-static Dependency *dependency_new(Machine *machine, Place *place, Dependency *next_read)
+static Dependency *dependency_new(Machine *machine, Watcher *watcher, Place *place,
+                                  Dependency *next_read)
 {
     Dependency *dependency = heap_allocate(machine, sizeof *dependency);
-    *dependency = (Dependency){.watcher = machine->observer,
+    *dependency = (Dependency){.watcher = watcher,
                                .place = place,
                                .next_read = next_read,
                                .next = place->dependants,
@@ -155,8 +156,6 @@ static Dependency *dependency_new(Machine *machine, Place *place, Dependency *ne
     if (dependency->next)
         dependency->next->link = &dependency->next;
     place->dependants = dependency;
-    if (place->object->type == OBJECT_CELL && ((Cell *)place->object)->formula)
-        machine->observer->reads_new_formula = true;
     return dependency;
 }
 
@@ -191,8 +190,12 @@ static Dependency *depend(Machine *machine, Object *object, Value key, Gauge *ga
         Place *place = get_place(machine, object, key);
         if (place->last_test == watchers->tests && !gauge)
             return NULL;
-        if (!dependency || dependency->place != place)
-            dependency = *watchers->reading = dependency_new(machine, place, dependency);
+        if (!dependency || dependency->place != place) {
+            dependency = *watchers->reading =
+                dependency_new(machine, machine->observer, place, dependency);
+            if (object->type == OBJECT_CELL && ((Cell *)object)->formula)
+                machine->observer->reads_new_formula = true;
+        }
     }
     dependency->place->last_test = watchers->tests;
     dependency->gauge = gauge;
@@ -351,4 +354,34 @@ void watch_visit(const Watcher *watcher, void (*visit)(void *context, Object *ob
 {
     for (const Dependency *read = watcher->dependencies; read; read = read->next_read)
         visit(context, read->place->object, read->place->key);
+}
+
+void watch_visit_places(const Machine *machine, const Watcher *watcher,
+                        void (*visit)(void *context, WatchedPlace place), void *context)
+{
+    bool is_read = watcher == machine->observer;
+    for (const Dependency *read = watcher->dependencies; read; read = read->next_read) {
+        is_read = is_read && read != *machine->watchers.reading;
+        visit(context, (WatchedPlace){read->place->object, read->place->key, read->gauge, read->low,
+                                      read->high, is_read});
+    }
+}
+
+void watch_restore(Machine *machine, Watcher *watcher, WatchedPlace watched)
+{
+    Watchers *watchers = &machine->watchers;
+    Value key = watched.gauge ? gauge_key(watched.object, watched.gauge) : watched.key;
+    Place *place = get_place(machine, watched.object, key);
+    Dependency *dependency = watcher->dependencies =
+        dependency_new(machine, watcher, place, watcher->dependencies);
+    dependency->gauge = watched.gauge;
+    dependency->low = watched.low;
+    dependency->high = watched.high;
+    if (watched.gauge)
+        narrow(watched.gauge, dependency);
+    if (watcher != machine->observer || !watched.is_read)
+        return;
+    place->last_test = watchers->tests;
+    if (watchers->reading == &watcher->dependencies)
+        watchers->reading = &dependency->next_read;
 }

@@ -91,7 +91,7 @@ void watch_visit_places(const Machine *machine, const Watcher *watcher,
 
 // Adds a dependency before the watcher's others. The observer's are restored after
 // `watch_begin_reading`.
-void watch_restore(Machine *machine, Watcher *watcher, WatchedPlace place);
+void watch_restore(Machine *machine, Watcher *watcher, WatchedPlace watched);
 
 // Visits the object and key of each place that a watcher depends on.
 void watch_visit(const Watcher *watcher, void (*visit)(void *context, Object *object, Value key),

@@ -92,13 +92,24 @@ void watcher_hold_until(Machine *machine, Value *slot)
 {
     Watcher *self = value_as(*slot, OBJECT_WATCHER);
     if (self) {
+        machine_trust(machine, !machine->observer && machine->current->extras &&
+                                   machine->current->extras->ticket == &self->object);
         self->is_own_turn = true;
         watcher_make_stale(machine, self);
         return;
     }
-    self = watcher_new(machine, WATCHER_UNTIL, value_object(*slot));
+    self =
+        watcher_new(machine, WATCHER_UNTIL, machine_trust_object(machine, *slot, OBJECT_CLOSURE));
     instance_extras(machine, self->process)->ticket = &self->object;
     *slot = value_of_object(self);
+}
+
+void watcher_enlist(Machine *machine, Watcher *self)
+{
+    list_add(&machine->watchers.all, self, offsetof(Watcher, among_all));
+    if (self->kind == WATCHER_WHEN)
+        list_add(&instance_extras(machine, self->process)->watchers, self,
+                 offsetof(Watcher, among_makers));
 }
 
 static void stop_watching(Machine *machine, Watcher *self)
@@ -356,6 +367,8 @@ void watchers_begin_pure(Machine *machine)
 
 void watchers_end_pure(Machine *machine)
 {
+    if (machine->observer != machine->watchers.pure)
+        return;
     machine->observer = NULL;
     machine_alert(machine);
 }

@@ -55,6 +55,16 @@ void watcher_formula(Machine *machine, Cell *cell, Value name, Closure *expressi
 // again, by which time `slot` holds the watcher.
 void watcher_hold_until(Machine *machine, Value *slot);
 
+// Lists a watcher from an image, as the newest.
+void watcher_enlist(Machine *machine, Watcher *self);
+
+// Such a formula matters only while something can read its cell.
+static inline bool watcher_is_idle_local_formula(const Machine *machine, const Watcher *self)
+{
+    return self->is_local && self != machine->observer && !self->staleness.position &&
+           !self->timer.entry.position;
+}
+
 void watcher_end(Machine *machine, Watcher *self);
 void watchers_end_with_maker(Machine *machine, Instance *maker);
 void watcher_make_stale(Machine *machine, Watcher *self);
