@@ -36,6 +36,10 @@ DaemonCounts daemon_counts(const Daemon *self)
     ListenerCounts arrivals = listener_counts(self->listener);
     const DaemonCount items[] = {
         {"tasks_run", work.tasks_run, "Tasks that the node's workers have finished."},
+        {"tasks_lent", work.tasks_lent, "Forks that its tasks have offered to other workers."},
+        {"lent_tasks_run", work.lent_tasks_run, "Lent forks that its workers have finished."},
+        {"checkpoints_written", work.checkpoints_written, "Checkpoints that it has stored."},
+        {"checkpoints_resumed", work.checkpoints_resumed, "Tasks resumed here from a checkpoint."},
         {"notices_passed", work.notices_passed, "Event notices sent on along the loops."},
         {"idle_names_passed", work.idle_names_passed, "Idle names sent on along the loops."},
         {"leases_lapsed", work.leases_lapsed, "Leases taken back from silent nodes."},

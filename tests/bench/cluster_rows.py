@@ -1,5 +1,6 @@
 """The rows that need daemons, all on loopback."""
 
+import json
 import os
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from tests.bench.contest import MODELS, Bench, Failure, Rival, Run, rival, run
+from tests.bench.contest import MODELS, Answers, Bench, Failure, Rival, Run, expect, rival, run
 from tests.bench.host_rows import HOSPITAL, check_empty, check_replicated_hospital
 from tests.harness import ROOT
 from tests.harness.ports import free_ports
@@ -94,6 +95,27 @@ def tasks(bench: Bench) -> None:
     bench.judge("three daemons: empty replications a second", rate, at_least=20_000)
 
 
+def forks(bench: Bench) -> None:
+    size = 200_000
+
+    def check(answers: Answers, count: int) -> None:
+        expect(answers, "forks", count)
+
+    with daemons(bench, 3) as cluster:
+        rivals = [
+            rival(name, size, bench.model(MODELS / "forks.flex", flag, f"--set=size={size}"))
+            for name, flag in (("three daemons", cluster.flag), ("--jobs 1", "--jobs=1"))
+        ]
+        standings = bench.contest("Forks of an empty call", rivals, check, is_parallel=True)
+        status = json.loads(run([bench.flexm, "status", cluster.flag, "--format=json"]).output)
+    shares = [node["counts"]["lent_tasks_run"] for node in status["nodes"]]
+    print(f"  lent forks run by each node: {shares}")
+    if not all(shares):
+        raise Failure("some node ran no fork")
+    rate = 1 / standings["three daemons"].seconds_each
+    bench.judge("three daemons: forks of an empty call a second", rate, at_least=10_000)
+
+
 def family_usage(process_id: int) -> tuple[float, float]:
     """The resident MiB and CPU seconds of a process with its children, which may end meanwhile."""
     parent = psutil.Process(process_id)
@@ -147,4 +169,4 @@ def spread(bench: Bench) -> None:
     bench.judge_ratio(what, standings, "two daemons", "--jobs 2", at_most=1.1)
 
 
-ROWS = [tasks, idle, spread]
+ROWS = [tasks, forks, idle, spread]
