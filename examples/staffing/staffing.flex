@@ -1,7 +1,7 @@
 ... Finds the cheapest staffing for Kay's hospital, by trying many on all the workers at hand.
-... Times are in minutes. Try: flexm run staffing.flex --set waiting_cost=40
+... Times are in minutes. Try: flexm run staffing.flex --set waiting_cost=20
 param arrivals_an_hour <- 15 in 1 to 60
-param waiting_cost <- 20 in 0 to 1000        ... for each hour that a patient stays
+param waiting_cost <- 60 in 0 to 1000        ... for each hour that a patient stays
 param days <- 28 in 2 to 365 by 1
 
 hour <- 60
@@ -28,8 +28,9 @@ cases <- [
 to time_at(d) lognormal(departments[d].minutes, departments[d].minutes / 2)
 to draw_patients() [
   new patients <- []
-  repeat round(arrivals_an_hour * 24 * days) do [
-    new case <- pick(cases, column(cases, "share"))
+  new shares <- column(cases, "share")
+  while length(patients) < arrivals_an_hour * 24 * days do [
+    new case <- pick(cases, shares)
     push(patients, {
       gap: exponential(hour / arrivals_an_hour), case: case, times: map(case.schedule, time_at),
     })
@@ -45,15 +46,16 @@ to cost_of(patients, staffing) [
     push(staff, resource(d.name, attendants))
     wages <- wages + d.wage * attendants
   ]
+  new stayed <- 0
   to patient(p) [
     new arrived <- now
     for d in p.case.schedule, time in p.times do use staff[d] with priority: p.case.urgency for time
-    tally("stay", now - arrived)
+    stayed <- stayed + now - arrived
   ]
   to door() for p in patients do [ hold p.gap; act patient(p) ]
   act door()
-  simulate(warmup: day)
-  wages + waiting_cost * arrivals_an_hour * measure("stay.mean") / hour
+  simulate()
+  wages + waiting_cost * stayed / (days * day)
 ]
 
 ... The search starts from the fewest attendants that can keep up with the work.

@@ -68,6 +68,10 @@ static void pop(Simulation *self)
 
 void forks_abandon(Simulation *self)
 {
+    if (!self->forks)
+        return;
+    fork_destroy(self->forks->started);
+    self->forks->started = NULL;
     while (chain_length(self) > 0)
         fork_destroy(self->forks->chain[--self->forks->chain_count]);
 }
@@ -78,7 +82,6 @@ void forks_release(Simulation *self)
     if (!forks)
         return;
     forks_abandon(self);
-    fork_destroy(forks->started);
     free((void *)forks->chain);
     buffer_release(&forks->outcome);
     buffer_release(&forks->far_report);
@@ -114,22 +117,20 @@ static int64_t fuel_of(const Simulation *self)
 
 // Each machine has the memory limit to itself. Those that wait for it share one more such, and so
 // does what it has shown.
-static bool is_too_large(const Simulation *self, const Fork *fork)
+static const char *find_excess(const Simulation *self)
 {
-    return fork->outer_bytes + fork->record.length > self->machine->heap.limit_bytes;
+    size_t length = chain_length(self);
+    const Fork *fork = length > 0 ? self->forks->chain[length - 1] : NULL;
+    if (!fork || fork->outer_bytes + fork->record.length <= self->machine->heap.limit_bytes)
+        return NULL;
+    return fork->outer_bytes > fork->record.length
+               ? "out of memory: too many forks are waiting, each for the next"
+               : "out of memory: the fork has shown too much";
 }
 
 static SimulationState run_innermost(Simulation *self, uint64_t *budget)
 {
-    size_t length = chain_length(self);
-    Simulation *inner = at_depth(self, length);
-    const Fork *fork = length > 0 ? self->forks->chain[length - 1] : NULL;
-    if (fork && is_too_large(self, fork) && inner->machine->state != MACHINE_FAILED) {
-        simulation_abort(inner, fork->outer_bytes > fork->record.length
-                                    ? "out of memory: too many forks are waiting, one for the next"
-                                    : "out of memory: the fork has shown too much");
-        return SIMULATION_FAILED;
-    }
+    Simulation *inner = at_depth(self, chain_length(self));
     uint64_t stride = self->forks ? MIN(*budget, STRIDE_STEPS) : *budget;
     int64_t fuel = fuel_of(inner);
     SimulationState state = simulation_run_alone(inner, stride);
@@ -139,7 +140,11 @@ static SimulationState run_innermost(Simulation *self, uint64_t *budget)
     *budget -= MIN(*budget, spent);
     if (state == SIMULATION_FAILED)
         report_far_failure(inner);
-    return state;
+    const char *excess =
+        state == SIMULATION_FAILED || state == SIMULATION_DONE ? NULL : find_excess(self);
+    if (excess)
+        simulation_abort(inner, excess);
+    return excess ? SIMULATION_FAILED : state;
 }
 
 SimulationState forks_run(Simulation *self, uint64_t budget)

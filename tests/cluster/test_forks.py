@@ -98,8 +98,8 @@ def test_endless_forks_that_nobody_joins_hold_nothing_up(make_cluster, tmp_path)
     cluster = make_cluster()
     model = write(
         tmp_path,
-        "repeat 8 do fork('while true do 0')\nanswer <- fork('6 * 7')\n"
-        "repeat 3000000 do 0\nShow <- join(answer)\n",
+        "for turn in 1 to 8 do fork('while true do 0')\nanswer <- fork('6 * 7')\n"
+        "for turn in 1 to 3000000 do 0\nShow <- join(answer)\n",
     )
     assert cluster.run("run", model, "--format=none").stdout == "42\n"
     wait_until(lambda: not any(n.get("busy") for n in cluster.status().values()), "they stop")
@@ -145,7 +145,9 @@ def test_a_job_loads_what_the_store_had_when_it_began(make_cluster, tmp_path):
     saver = write(tmp_path, 'param n <- 0\nsave("big", [n to n + 30000])\n', "saver.flex")
     cluster.run("run", saver, "--set=n=1")
     endless = cluster.detach(write(tmp_path, "while true do 0\n"), "--reps=9", "--priority=0")
-    reader = write(tmp_path, 'repeat 30000000 do 0\nShow <- load("big")[1]\n', "reader.flex")
+    reader = write(
+        tmp_path, 'for turn in 1 to 30000000 do 0\nShow <- load("big")[1]\n', "reader.flex"
+    )
     job = cluster.detach(reader, "--priority=9")
     cluster.run("run", saver, "--set=n=2")
     cluster.run("cancel", endless)

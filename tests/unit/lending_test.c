@@ -1,4 +1,5 @@
-// Whichever forks are lent or recalled, and wherever checkpoints fall, a task makes the same pieces.
+// Whichever forks are lent or recalled, and wherever checkpoints fall, a task makes the same
+// pieces.
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -12,8 +13,8 @@
 
 static const char MODEL[] =
     "to clinic(n) [\n"
-    "  new desk <- resource(\"desk\" # n)\n"
-    "  to visitor() [ use desk for exponential(0.8); if random() < 0.004 then Show <- now ]\n"
+    "  new desk <- resource(\"desk\" # n, 1)\n"
+    "  to visitor() [ use desk for exponential(0.8); if uniform(0, 1) < 0.004 then Show <- now ]\n"
     "  every exponential(1) do act visitor()\n"
     "  simulate(6000)\n"
     "  emit(\"runs\", {n: n, wait: measure(\"desk\" # n # \".wait.mean\")})\n"

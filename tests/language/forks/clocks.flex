@@ -1,7 +1,7 @@
 ... A fork has a clock and measures of its own, and joining takes no time.
 to clinic(n) [
-  new desk <- resource("desk")
-  repeat n do act 'use desk for 2'()
+  new desk <- resource("desk", 1)
+  for turn in 1 to n do act 'use desk for 2'()
   simulate()
   count("done")
   [now, measure("done")]

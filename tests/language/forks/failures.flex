@@ -4,12 +4,12 @@ try spread(risky, [1, 2, 3]) on error e Show <- e
 ... expect: tried 2
 ... expect: too big: 2
 future <- fork(risky, 5)
-repeat 2 do try join(future) on error e Show <- e
+for turn in 1 to 2 do try join(future) on error e Show <- e
 ... expect: tried 5
 ... expect: too big: 5
 ... expect: too big: 5
 
-to refused(f) try [ f(); Show <- "allowed" ] on error Show <- "refused"
+to refused(f) try [ f(); Show <- "allowed" ] on error e Show <- "refused"
 to sleeper() hold 10
 p <- act sleeper()
 refused('fork(state, p)')                  ... expect: refused

@@ -14,6 +14,7 @@ Show <- join(a) # " " # load("forks test")  ... expect: [1, 2] a
 to nested() join(fork(swap, "deep"))
 Show <- join(fork(nested)) # " " # load("forks test")   ... expect: a deep
 
-try join(fork('[ save("forks test", "lost"); fail("no") ]')) on error none
+to save_and_fail() [ save("forks test", "lost"); fail("no") ]
+try join(fork(save_and_fail)) on error e none
 Show <- load("forks test")                  ... expect: deep
-try save("", 1) on error Show <- "refused"  ... expect: refused
+try save("", 1) on error e Show <- "refused"  ... expect: refused

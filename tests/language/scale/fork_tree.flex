@@ -3,4 +3,4 @@
 to leaves(depth) if depth = 0 then 1 else sum(spread(leaves, [depth - 1, depth - 1]))
 Show <- leaves(14)                          ... expect: 16384
 ballast <- [1 to 5000]
-repeat 3000 do fork(sum, ballast)
+for turn in 1 to 3000 do fork(sum, ballast)
