@@ -229,11 +229,17 @@ static void return_free_memory(Daemon *self)
     self->trim_at_ms = clock_now_ms() + TRIM_INTERVAL_MS;
 }
 
+// A node that lasts one run has nobody to hand its work to: its peers are stopping too.
+static bool has_left(const Daemon *self)
+{
+    return self->is_leaving && (self->lifeline >= 0 || scheduler_has_left(self->scheduler));
+}
+
 Status daemon_run(Daemon *self)
 {
     zmq_pollitem_t *items = NULL;
     size_t capacity = 0;
-    while (!self->is_leaving || !scheduler_has_left(self->scheduler)) {
+    while (!has_left(self)) {
         size_t needed = POLL_CREW + self->worker_count + self->cluster->node_count;
         items = memory_reserve(items, &capacity, needed, sizeof *items);
         wait_for_events(self, items);

@@ -12,7 +12,7 @@ typedef struct {
 
     // For a node that lasts one run.
     const char *scratch_folder; // If set, its share of the store is a nameless file there.
-    bool ends_with_input;       // It stops at once when its standard input ends.
+    bool ends_with_input;       // It stops at once when its standard input ends, or on a signal.
 } DaemonOptions;
 
 typedef struct Daemon Daemon;

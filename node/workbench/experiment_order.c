@@ -1,6 +1,7 @@
 // A request becomes the flags that `flexm run` would have been given. They go into the job, so the
 // report shows a command that gives the same files.
 #include <inttypes.h>
+#include <sodium.h>
 #include <stdio.h>
 
 #include "common/memory.h"
@@ -19,7 +20,7 @@ typedef struct {
     json_t *precisions;
     json_t *tables;
     const char *layer;
-    const char *scenarios;
+    Bytes scenarios; // Its data is NULL if there are none.
     const char *scenarios_name;
     double timeout_seconds;
     double sample_interval;
@@ -59,16 +60,33 @@ static bool is_object_of_texts(json_t *object)
     return !object || json_is_object(object);
 }
 
-static bool read_body(Request *request, Body *body)
+static bool decode_base64(const char *encoded, Arena *arena, Bytes *decoded)
 {
+    size_t length = strlen(encoded);
+    unsigned char *bytes = arena_allocate(arena, length + 1);
+    decoded->data = (const char *)bytes;
+    return sodium_base642bin(bytes, length, encoded, length, "\r\n", &decoded->length, NULL,
+                             sodium_base64_VARIANT_ORIGINAL) == 0;
+}
+
+static bool read_body(Request *request, Arena *arena, Body *body)
+{
+    const char *text = NULL, *encoded = NULL;
     json_t *replications = NULL;
-    if (!request_unpack(request, "{s?o s?I s?o s?o s?o s?o s?s s?s s?s s?F s?F s?b s?b !}", "reps",
-                        &replications, "seed", &body->seed, "sets", &body->sets, "sweeps",
+    if (!request_unpack(request, "{s?o s?I s?o s?o s?o s?o s?s s?s s?s s?s s?F s?F s?b s?b !}",
+                        "reps", &replications, "seed", &body->seed, "sets", &body->sets, "sweeps",
                         &body->sweeps, "precision", &body->precisions, "tables", &body->tables,
-                        "layer", &body->layer, "scenarios", &body->scenarios, "scenarios_name",
-                        &body->scenarios_name, "timeout", &body->timeout_seconds, "sample",
-                        &body->sample_interval, "trace", &body->traces, "local", &body->is_local))
+                        "layer", &body->layer, "scenarios", &text, "scenarios_base64", &encoded,
+                        "scenarios_name", &body->scenarios_name, "timeout", &body->timeout_seconds,
+                        "sample", &body->sample_interval, "trace", &body->traces, "local",
+                        &body->is_local))
         return false;
+    if (text)
+        body->scenarios = bytes_of_string(text);
+    if (encoded && (text || !decode_base64(encoded, arena, &body->scenarios)))
+        return request_refuse(
+            request, HTTP_BAD_REQUEST,
+            "'scenarios_base64' must be Base64, and stands in place of 'scenarios'");
     body->replications = json_integer_value(replications);
     if (replications && (body->replications < 1 || body->replications > REPLICATION_LIMIT))
         return request_refuse(request, HTTP_BAD_REQUEST,
@@ -130,9 +148,9 @@ static ScenarioRequest order_scenarios(Job *job, const Body *body)
     request.sets = add_flags(job, "--set", body->sets);
     request.sweeps = add_flags(job, "--sweep", body->sweeps);
     request.layer = add_flag(job, "--layer", body->layer);
-    if (body->scenarios) {
+    if (body->scenarios.data) {
         request.file_name = add_flag(job, "--scenarios", body->scenarios_name);
-        request.file_contents = bytes_of_string(body->scenarios);
+        request.file_contents = body->scenarios;
     }
     return request;
 }
@@ -179,7 +197,7 @@ bool experiment_run_order(ExperimentRun *self, Workbench *workbench, Request *re
 {
     const WorkbenchOptions *options = workbench_options(workbench);
     Body body = {.seed = (json_int_t)options->seed, .scenarios_name = "scenarios.csv"};
-    if (!read_body(request, &body))
+    if (!read_body(request, &self->job.arena, &body))
         return false;
     if (!body.is_local)
         self->session = (SessionOptions){.cluster_file = options->cluster_file,

@@ -1,5 +1,7 @@
 """The Cluster view, in Chromium, against real daemons."""
 
+import signal
+
 import pytest
 from playwright.sync_api import expect
 
@@ -74,6 +76,16 @@ def test_an_experiment_shows_as_notices_and_load(serve, visit, make_cluster):
     expect(page.get_by_role("img", name="1 of 1 busy")).to_have_count(3)
     expect(page.locator("body")).to_have_attribute("data-seen", "yes")
     server.post("/api/experiment/cancel", id=1)
+    expect(page.get_by_role("img", name="0 of 1 busy")).to_have_count(3)
+
+
+def test_a_frozen_node_is_bridged(serve, visit, make_cluster):
+    cluster = make_cluster()
+    page = visit(serve("--cluster", cluster.file, source=MODEL), "cluster")
+    expect(page.get_by_role("img", name="0 of 1 busy")).to_have_count(3)
+    cluster.send(signal.SIGSTOP, "n3")
+    expect(page.get_by_role("row", name="n3")).to_contain_text("bridged overit does not answer")
+    cluster.send(signal.SIGCONT, "n3")
     expect(page.get_by_role("img", name="0 of 1 busy")).to_have_count(3)
 
 

@@ -127,6 +127,7 @@ def test_tables_stand_in_for_the_models_files(serve, tmp_path):
         ({"precision": ["stay.mean"]}, "percentage"),
         ({"scenarios": "nurses\n3\n"}, "scenarios.csv:1"),
         ({"scenarios": ""}, "scenarios.csv"),
+        ({"scenarios_base64": "not base64"}, "Base64"),
         ({"replications": 5}, "replications"),
     ],
 )
@@ -135,6 +136,17 @@ def test_a_bad_order_is_refused_before_anything_runs(serve, order, message):
     reply = server.request("POST", "/api/experiment/run", order)
     assert reply.status == 400 and message in reply.json()["error"]
     assert next(server.states("experiments")) == {"runs": []}
+
+
+@pytest.mark.parametrize("is_clustered", [False, True])
+def test_what_one_experiment_saves_the_next_can_load(serve, make_cluster, tmp_path, is_clustered):
+    flags = ["--cluster", make_cluster(size=1).file] if is_clustered else ["--store=store"]
+    source = 'param saves <- true\nif saves then save("beds", 42) else tally("x", load("beds"))\n'
+    server = serve(*flags, source=source)
+    assert ending_of(server, start(server))["state"] == "done"
+    run = ending_of(server, start(server, sets=["saves=false"]))
+    assert run["chosen"]["values"][0]["mean"] == 42
+    assert (tmp_path / "store").exists() != is_clustered
 
 
 def test_a_failing_replication_is_named(serve):

@@ -138,6 +138,18 @@ def test_a_failing_model_is_reported_and_cleared_away(site):
     assert done.returncode == 1 and "bad.flex:2" in done.stderr and site.is_clean()
 
 
+def test_forks_run_and_saves_outlast_the_allocation(site, flexm):
+    (site.folder / "first.flex").write_text('save("beds", 20)\n')
+    (site.folder / "second.flex").write_text(
+        'to double(x) 2 * x\nsave("more", join(fork(double, load("beds"))))\n'
+    )
+    (site.folder / "third.flex").write_text('Show <- load("more")\n')
+    assert site.run(flexm, "run", "first.flex").returncode == 0
+    done = site.salloc("-N2", "second.flex")
+    assert done.returncode == 0, done.stderr
+    assert site.run(flexm, "run", "third.flex").stdout == "40\n"
+
+
 def test_a_job_outlives_one_of_three_nodes(site, flexm):
     arguments = [CLINIC, "--reps=150", "--set=days=200", "--format=csv"]
     run = site.spawn("-N3", *arguments)

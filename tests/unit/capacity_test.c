@@ -57,6 +57,9 @@ static void version_2_takes_the_tightest_ancestor(void **state)
     GroupLimits limits = capacity_group_limits("membership", "groups");
     assert_true(limits.processors == 1.5);
     assert_true(limits.memory_bytes == 536870912);
+
+    put("groups/slice", "memory.high", "268435456\n");
+    assert_true(capacity_group_limits("membership", "groups").memory_bytes == 268435456);
 }
 
 static void version_1_in_a_container_has_its_group_at_the_root(void **state)

@@ -9,6 +9,8 @@ import { figure, html, svg } from "./dom.js";
 /** @typedef {{ low: number, high: number, ticks: number[] }} Scale */
 
 export const SERIES_COUNT = 8;
+const CHARACTER_PIXELS = 7;
+const LONG_LABEL = 4;
 
 /**
  * Whether the interval leaves out zero.
@@ -38,6 +40,11 @@ function scaleOf(numbers, tickLimit) {
   const step = unit * ([1, 2, 5].find((each) => (high - low) / (each * unit) <= tickLimit) || 10);
   const ticks = Array.from({ length: tickLimit + 1 }, (_, i) => (Math.ceil(low / step) + i) * step);
   return { low, high, ticks: ticks.filter((tick) => tick <= high) };
+}
+
+/** @param {Scale} scale */
+function longestLabel({ ticks }) {
+  return Math.max(0, ...ticks.map((tick) => figure(tick, 6).length));
 }
 
 /** @param {number} index */
@@ -100,7 +107,10 @@ export function intervalTable(scenarios, estimates, side) {
       html("td", { class: "number" }, words),
     );
   });
-  const labels = scale.ticks.map((tick) => svg("text", { x: place(tick), y: 14 }, figure(tick, 6)));
+  const ends = scale.ticks.filter((_, index, all) => index === 0 || index === all.length - 1);
+  const labels = (longestLabel(scale) > LONG_LABEL ? ends : scale.ticks).map((tick) =>
+    svg("text", { x: place(tick), y: 14 }, figure(tick, 6)),
+  );
   const axis = html("td", { class: "bar" }, svg("svg", {}, labels));
   const foot = html(
     "tfoot",
@@ -110,7 +120,7 @@ export function intervalTable(scenarios, estimates, side) {
   return html("table", { class: "intervals" }, html("tbody", {}, rows), foot);
 }
 
-const FUNNEL = { height: 250, left: 52, right: 14, top: 8, bottom: 38 };
+const FUNNEL = { height: 250, right: 14, top: 8, bottom: 38 };
 
 /**
  * The first few intervals are so wide that they would flatten all the rest.
@@ -165,9 +175,10 @@ function band(points, y, index) {
 export function funnel(history, side, wanted, width) {
   const moments = settledPart(history);
   const first = moments[0].replications;
-  const { height, left, right, top, bottom } = FUNNEL;
+  const { height, right, top, bottom } = FUNNEL;
   const ends = moments.flatMap((moment) => moment[side].flatMap(endsOf));
   const scale = scaleOf(side === "differences" ? [0, ...ends] : ends, 5);
+  const left = 16 + CHARACTER_PIXELS * longestLabel(scale);
   /** @param {number} count */
   const x = (count) =>
     left + (Math.log(count / first) / Math.log(wanted / first) || 0) * (width - left - right);

@@ -23,6 +23,7 @@ import { field, fill, html } from "./dom.js";
  * @typedef {{ sets: string[], sweeps: string[], [field: string]: unknown }} Order
  */
 /** @typedef {{ element: HTMLElement, addTo: (order: Order) => unknown }} Control */
+/** @typedef {Control & { input: HTMLInputElement | HTMLTextAreaElement }} ParameterControl */
 
 /**
  * @param {string} type
@@ -38,10 +39,12 @@ function choice(type, label, attributes = {}) {
  * A comma or a colon makes a sweep, but in a text or a vector it may be part of one value.
  * @param {Parameter} parameter
  * @param {string} typed
- * @returns {Control & { input: HTMLInputElement }}
+ * @returns {ParameterControl}
  */
 function parameterControl({ name, kind, initial, allowed }, typed) {
-  const input = html("input", { value: typed, placeholder: initial, spellcheck: "false" });
+  const tag = `${initial}${typed}`.includes("\n") ? "textarea" : "input";
+  const input = html(tag, { placeholder: initial, spellcheck: "false" });
+  input.value = typed;
   const isPlain = kind === "number" || kind === "truth";
   const sweep = choice("checkbox", "a list to compare", { "aria-label": `Compare ${name}` });
   const element = html(
@@ -84,17 +87,12 @@ function layerControl({ layers, layer }) {
 }
 
 /**
- * Reads a spreadsheet's file in the encodings that `flexm run` takes.
+ * The file goes as bytes, since the server knows the encodings that spreadsheets save.
  * @param {File} file
  */
-async function textOf(file) {
+async function base64Of(file) {
   const bytes = new Uint8Array(await file.arrayBuffer());
-  const utf16 = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.slice(0, 2).join()];
-  try {
-    return new TextDecoder(utf16 || "utf-8", { fatal: true, ignoreBOM: !utf16 }).decode(bytes);
-  } catch (error) {
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
 /** @returns {Control} */
@@ -110,7 +108,8 @@ function scenarioFileControl() {
   /** @param {Order} order */
   async function addTo(order) {
     const file = input.files && input.files[0];
-    if (file) Object.assign(order, { scenarios: await textOf(file), scenarios_name: file.name });
+    if (file)
+      Object.assign(order, { scenarios_base64: await base64Of(file), scenarios_name: file.name });
   }
   const label = "Scenarios from a CSV file, one to a row";
   return { element: html("div", {}, field(label, input), forget), addTo };
@@ -121,7 +120,11 @@ function scenarioFileControl() {
  * @returns {Control}
  */
 function precisionControl(measures) {
-  const measure = html("input", { list: measures.id, spellcheck: "false" });
+  const measure = html("input", {
+    list: measures.id,
+    placeholder: "a measure",
+    spellcheck: "false",
+  });
   const percent = html("input", { type: "number", value: 1, min: 0, max: 100, step: "any" });
   /** @param {Order} order */
   function addTo(order) {
@@ -139,7 +142,7 @@ function traceControl() {
 
 export class ExperimentForm {
   constructor() {
-    /** @type {Map<string, Control & { input: HTMLInputElement }>} */
+    /** @type {Map<string, ParameterControl>} */
     this.parameters = new Map();
     /** @type {Control[]} Those that the model decides. */
     this.controls = [];

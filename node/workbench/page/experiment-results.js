@@ -45,8 +45,9 @@ export function fillByName(element, names, make) {
 function overviewCell({ values, differences }, index) {
   const change = differences[index];
   const isSame = change.mean === 0 && !change.half_width;
+  const isLone = change.half_width === null && !isSame; // One replication gives no interval.
   const unclear = isSame ? "no change" : "no clear change";
-  const note = isClear(change) ? `${change.text} ${change.margin}` : unclear;
+  const note = isClear(change) || isLone ? `${change.text} ${change.margin}` : unclear;
   const below = index > 0 && html("small", { class: isClear(change) ? "clear" : null }, note);
   return html("td", { class: "number" }, wordsOf(values[index]), below);
 }
