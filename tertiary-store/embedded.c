@@ -23,6 +23,7 @@
 enum {
     LINGER_MS = 100, // Opening costs far more than a request, and requests come in bursts.
     TURN_MS = 200,   // The least that a busy holder keeps it.
+    IDLE_POLL_MS = 10,
     LOCK_POLL_MS = 3,
     LOCK_PATIENCE_MS = 60000,
     READY_PATIENCE_MS = 20000,
@@ -178,19 +179,25 @@ static bool open_store(Embedded *self, Error *error)
     return false;
 }
 
+static bool has_lingered_enough(const Embedded *self)
+{
+    uint64_t idle_ms = clock_now_ms() - self->used_ms;
+    return idle_ms >= LINGER_MS || (idle_ms >= IDLE_POLL_MS && is_awaited(self));
+}
+
 static void *close_when_idle(void *context)
 {
     Embedded *self = context;
     pthread_mutex_lock(&self->lock);
     while (!self->is_ending) {
-        uint64_t due_ms = self->used_ms + LINGER_MS;
+        uint64_t due_ms = clock_now_ms() + IDLE_POLL_MS;
         struct timespec due = {(time_t)(due_ms / 1000), (long)(due_ms % 1000) * 1000 * 1000};
         if (!self->store || self->is_kept_open)
             pthread_cond_wait(&self->changed, &self->lock);
-        else if (clock_now_ms() < due_ms)
-            pthread_cond_clockwait(&self->changed, &self->lock, CLOCK_MONOTONIC, &due);
-        else
+        else if (has_lingered_enough(self))
             close_store(self);
+        else
+            pthread_cond_clockwait(&self->changed, &self->lock, CLOCK_MONOTONIC, &due);
     }
     pthread_mutex_unlock(&self->lock);
     return NULL;

@@ -22,4 +22,5 @@ Status command_health(int argc, char **argv);
 Status command_jobs(int argc, char **argv);
 Status command_attach(int argc, char **argv);
 Status command_cancel(int argc, char **argv);
+Status command_context(int argc, char **argv);
 Status command_store(int argc, char **argv);

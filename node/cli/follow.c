@@ -207,8 +207,12 @@ static bool prepare(Follower *self, Inputs *inputs)
     // A reader such as `head` that stops early should not cost the files.
     if (self->flags->folder)
         signal(SIGPIPE, SIG_IGN);
-    CollectorOptions options = {self->flags->folder, inputs, &self->terminal, terminal_show,
-                                terminal_warn};
+    CollectorOptions options = {.folder = self->flags->folder,
+                                .inputs = inputs,
+                                .context = &self->terminal,
+                                .show = terminal_show,
+                                .warn = terminal_warn,
+                                .image = self->flags->image};
     self->collector = collector_new(self->job, &options, &self->error);
     return self->collector != NULL;
 }

@@ -13,6 +13,7 @@ typedef struct {
     const char *folder;
     bool traces;
     double sample_interval;
+    Buffer *image; // For `run --context`: receives the machine as it ends.
 } OutputFlags;
 
 enum { OUTPUT_OPTION_COUNT = 4 };

@@ -4,12 +4,16 @@
 #include <stdio.h>
 
 #include "common/memory.h"
+#include "common/number.h"
 #include "node/cli/commands.h"
+#include "node/cli/keeper.h"
 #include "node/cli/line_reader.h"
 #include "node/cli/options.h"
 #include "node/cli/repl_help.h"
+#include "node/cli/repl_saves.h"
 #include "node/cli/source_file.h"
-#include "node/library/simulation.h"
+#include "node/cli/store_options.h"
+#include "node/library/sequel.h"
 
 enum { SLICE_STEPS = 20000, LONG_STATEMENT_BYTES = 4096 };
 
@@ -20,6 +24,12 @@ typedef struct {
     Table *table; // The last one read.
     bool is_over;
     Status status;
+
+    Keeper keeper;
+    ReplSaves values;
+    bool saves; // The context.
+    bool is_unsaved;
+    Error save_error; // Why, if so.
 } Repl;
 
 static volatile sig_atomic_t is_interrupted;
@@ -68,6 +78,33 @@ static void list_words(void *context, void (*offer)(void *context, Bytes word), 
     repl_help_list_words(offer, offer_context);
 }
 
+static void save(Repl *self, Bytes note)
+{
+    self->is_unsaved = !repl_saves_commit(&self->values, self->simulation, &self->save_error);
+    Buffer *image = &self->keeper.image;
+    buffer_truncate(image, 0);
+    if (!self->saves)
+        return;
+    bool is_frozen = sequel_freeze(self->simulation, image, &self->save_error);
+    if (!is_frozen)
+        buffer_truncate(image, 0);
+    self->is_unsaved =
+        self->is_unsaved || !is_frozen || !keeper_save(&self->keeper, note, &self->save_error);
+}
+
+// A person can wait for the store to come back, but a script would only pile up what may be lost.
+static void save_statement(Repl *self)
+{
+    save(self, buffer_bytes(&self->statement));
+    if (!self->is_unsaved || self->is_over)
+        return;
+    self->is_over = !line_reader_is_terminal(self->reader);
+    if (!self->is_over)
+        fprintf(stderr, "flexm: warning: %s\nThe next statement will try again.\n",
+                self->save_error.message);
+}
+
+// Its value or error is shown only once it has been saved.
 static void run_statement(Repl *self)
 {
     SimulationState state = SIMULATION_PAUSED;
@@ -75,17 +112,20 @@ static void run_statement(Repl *self)
     while ((state = simulation_run(self->simulation, SLICE_STEPS)) == SIMULATION_PAUSED)
         if (is_interrupted)
             simulation_abort(self->simulation, "interrupted");
-    if (state == SIMULATION_FAILED) {
-        error_print(simulation_error(self->simulation));
-    } else if (state == SIMULATION_LEFT) {
+    Error failure;
+    Buffer value = {0};
+    if (state == SIMULATION_FAILED)
+        failure = *simulation_error(self->simulation);
+    else if (state == SIMULATION_LEFT)
         self->is_over = true;
-    } else {
-        Buffer value = {0};
+    else
         simulation_last_value(self->simulation, &value);
-        if (value.length)
-            show(NULL, buffer_bytes(&value));
-        buffer_release(&value);
-    }
+    save_statement(self);
+    if (state == SIMULATION_FAILED)
+        error_print(&failure);
+    if (value.length)
+        show(NULL, buffer_bytes(&value));
+    buffer_release(&value);
 }
 
 // In a script, these words carry a statement on from the line before.
@@ -158,40 +198,107 @@ static void take_line(Repl *self)
         buffer_truncate(statement, 0);
 }
 
+typedef struct {
+    uint64_t seed;
+    uint64_t memory_bytes;
+    const char *context;
+    const char *from;
+    StoreAccess access;
+} ReplFlags;
+
+static bool open_machine(Repl *self, Model *model, const ReplFlags *flags, Error *error)
+{
+    self->values.client = self->keeper.client = store_access_open(&flags->access);
+    const SimulationOptions settings = {
+        .seed = flags->seed,
+        .replication = 1,
+        .memory_limit_bytes = flags->memory_bytes,
+        .host = {.context = self, .show = show, .demand = demand, .warn = warn},
+        .find_table = find_table,
+        .beyond = repl_saves_beyond(&self->values),
+    };
+    const char *name = flags->context ?: flags->from;
+    self->saves = flags->context;
+    if (name &&
+        !keeper_open(&self->keeper, name, self->saves ? CONTEXT_TO_SAVE : CONTEXT_TO_READ, error))
+        return false;
+    keeper_warn_of_seed(&self->keeper, flags->seed);
+    self->simulation = sequel_open(model, &settings, buffer_bytes(&self->keeper.image), error);
+    if (!self->simulation)
+        keeper_explain(&self->keeper, error);
+    return self->simulation;
+}
+
+static void greet(const Repl *self)
+{
+    puts("FLEX. Type help for help, and leave to go.");
+    const Context *context = self->keeper.context;
+    if (context && !context_version(context))
+        printf("The context '%s' is new. Each statement is saved.\n",
+               context_short_title(context).text);
+    else if (context)
+        printf("This is '%s', at time %s. %s\n", context_full_title(context).text,
+               number_text(simulation_clock(self->simulation).now).text,
+               self->saves ? "Each statement is saved." : "Nothing is saved.");
+}
+
+static void converse(Repl *self)
+{
+    self->reader = line_reader_new(list_words, self);
+    self->status = STATUS_DONE;
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = note_interrupt}, NULL);
+    bool is_terminal = line_reader_is_terminal(self->reader);
+    if (is_terminal)
+        greet(self);
+    while (!self->is_over)
+        take_line(self);
+    line_reader_destroy(self->reader);
+    bool is_new = self->saves && self->keeper.image.length == 0;
+    if (self->is_unsaved ? is_terminal : is_new)
+        save(self, bytes_of_string("leave"));
+    self->status =
+        keeper_finish(&self->keeper, !self->is_unsaved, &self->save_error) ?: self->status;
+}
+
+static bool parse_flags(ReplFlags *flags, int argc, char **argv, Status *status)
+{
+    Option store[STORE_OPTION_COUNT];
+    store_options(&flags->access, store);
+    const Option options[] = {
+        {"context", "NAME", "Go on in a stored context, or make it, and save after each statement",
+         .text = &flags->context},
+        {"from", "NAME", "Start from a copy of a context, and save nothing", .text = &flags->from},
+        {"seed", "S", "The seed of a new machine's random streams (1)", .natural = &flags->seed},
+        {"memory", "SIZE", "The machine's limit (4G)", .size = &flags->memory_bytes},
+        {.group = store, .group_count = STORE_OPTION_COUNT},
+    };
+    const Usage usage = {"repl", "Runs statements as they are typed or piped in, on one machine.",
+                         "flexm repl\nflexm repl --context ward\n"
+                         "echo 'mean([1, 2, 6])' | flexm repl",
+                         options, COUNT_OF(options)};
+    if (!store_options_parse(&usage, &flags->access, argc, argv, status))
+        return false;
+    if (flags->context && flags->from)
+        *status = options_refuse("repl", "give --context or --from, not both");
+    return !(flags->context && flags->from);
+}
+
 Status command_repl(int argc, char **argv)
 {
     Repl self = {0};
-    uint64_t memory_bytes = 0;
-    SimulationOptions settings = {
-        .seed = 1,
-        .replication = 1,
-        .host = {.context = &self, .show = show, .demand = demand, .warn = warn},
-        .find_table = find_table,
-    };
-    const Option options[] = {
-        {"seed", "S", "The seed of the random streams (1)", .natural = &settings.seed},
-        {"memory", "SIZE", "The machine's limit (4G)", .size = &memory_bytes},
-    };
-    const Usage usage = {"repl", "Runs statements as they are typed or piped in, on one machine.",
-                         "flexm repl\necho 'mean([1, 2, 6])' | flexm repl", options,
-                         COUNT_OF(options)};
-    if (!options_parse(&usage, argc, argv, &self.status))
+    ReplFlags flags = {.seed = 1};
+    if (!parse_flags(&flags, argc, argv, &self.status))
         return self.status;
-
-    settings.memory_limit_bytes = memory_bytes;
+    Error error;
     Model *model = model_new_interactive(source_file_read, NULL);
-    self.simulation = simulation_new(model, &settings);
-    self.reader = line_reader_new(list_words, &self);
-    self.status = STATUS_DONE;
-    sigaction(SIGINT, &(struct sigaction){.sa_handler = note_interrupt}, NULL);
-    if (line_reader_is_terminal(self.reader))
-        puts("FLEX. Type help for help, and leave to go.");
-    while (!self.is_over)
-        take_line(&self);
-
-    line_reader_destroy(self.reader);
+    if (open_machine(&self, model, &flags, &error))
+        converse(&self);
+    else
+        self.status = error_print(&error);
     simulation_destroy(self.simulation);
     model_destroy(model);
+    repl_saves_release(&self.values);
+    keeper_release(&self.keeper);
     table_destroy(self.table);
     buffer_release(&self.statement);
     return self.status;

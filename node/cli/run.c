@@ -6,6 +6,8 @@
 #include "common/memory.h"
 #include "node/cli/commands.h"
 #include "node/cli/follow.h"
+#include "node/cli/keeper.h"
+#include "node/cli/store_options.h"
 #include "node/daemon/job_saves.h"
 #include "node/experiment/details.h"
 #include "node/experiment/scenarios.h"
@@ -22,6 +24,8 @@ typedef struct {
     OptionList sweeps;
     const char *scenarios_file;
     const char *layer;
+    const char *context;
+    const char *from;
     OptionList precisions;
     uint64_t memory_bytes;
     double timeout_seconds;
@@ -52,6 +56,11 @@ static bool parse_flags(RunFlags *flags, int argc, char **argv, Status *status)
         {"scenarios", "FILE", "A scenario for each row of a CSV file, with a column for each param",
          .text = &flags->scenarios_file},
         {"layer", "NAME", "Run within a layer", .text = &flags->layer},
+        {"context", "NAME", "Run one replication inside a stored context, and save it",
+         .text = &flags->context},
+        {"from", "NAME", "Start each replication from a copy of a context, with fresh streams",
+         .text = &flags->from},
+        store_folder_option(&flags->session.store_folder),
         {"precision", "MEASURE=5%",
          "Add replications, up to --reps (10000), until the 95% interval's half-width is that "
          "share of the mean",
@@ -79,14 +88,30 @@ static bool parse_flags(RunFlags *flags, int argc, char **argv, Status *status)
         "run",
         "Runs a model, and summarises its measures with 95% intervals.",
         "flexm run hospital.flex --reps 100\n"
-        "flexm run hospital.flex --sweep doctors=5:8 --precision stay.mean=1% --out results",
+        "flexm run hospital.flex --sweep doctors=5:8 --precision stay.mean=1% --out results\n"
+        "flexm run warm_up.flex --context ward\n"
+        "flexm run next_day.flex --from ward --reps 100",
         options,
         COUNT_OF(options),
     };
     bool is_parsed = options_parse(&usage, argc, argv, status);
     if (flags->uses_slurm && flags->session.cluster_file == getenv("FLEXM_CLUSTER"))
         flags->session.cluster_file = NULL; // The flag outranks the variable.
+    if (is_parsed)
+        store_options_choose(flags->session.store_folder, &flags->session.cluster_file);
     return is_parsed;
+}
+
+static const char *find_context_conflict(const RunFlags *flags)
+{
+    if (flags->from)
+        return "--context saves the machine and --from runs copies of it; give one or the other";
+    if (flags->replications > 1 || flags->sweeps.count > 0 || flags->scenarios_file ||
+        flags->precisions.count > 0)
+        return "--context runs one replication; for more, or for scenarios, use --from NAME";
+    if (flags->detaches || flags->uses_slurm)
+        return "--context takes no --detach or --slurm";
+    return NULL;
 }
 
 // NULL if the flags agree with each other.
@@ -106,7 +131,7 @@ static const char *find_conflict(const RunFlags *flags)
         return "--detach writes no files; give --out to 'flexm attach'";
     if ((output->traces || output->sample_interval > 0) && !output->folder && !flags->detaches)
         return "--trace and --sample write files, so need --out DIR";
-    return NULL;
+    return flags->context ? find_context_conflict(flags) : NULL;
 }
 
 static bool add_precision(Job *job, const char *text, Error *error)
@@ -231,7 +256,38 @@ static Status submit(const Job *job, Inputs *inputs, const RunFlags *flags)
     return status;
 }
 
-static Status run(const RunFlags *flags, int argc, char **argv)
+// The job carries the image, so that it is the same job wherever it runs.
+static bool add_context(Job *job, Keeper *keeper, const RunFlags *flags, Error *error)
+{
+    const SessionOptions *session = &flags->session;
+    const StoreAccess access = {session->store_folder,
+                                {session->cluster_file, session->key_file, session->via}};
+    keeper->client = store_access_open(&access);
+    if (!keeper_open(keeper, flags->context ?: flags->from,
+                     flags->context ? CONTEXT_TO_SAVE : CONTEXT_TO_READ, error))
+        return false;
+    if (flags->context)
+        keeper_warn_of_seed(keeper, (uint64_t)flags->seed);
+    job->keeps_context = flags->context;
+    job_add_file(job, (JobFile){FILE_CONTEXT, context_full_title(keeper->context).text,
+                                buffer_bytes(&keeper->image), NULL});
+    buffer_release(&keeper->image);
+    return true;
+}
+
+static Status save_context(Keeper *keeper, const Job *job)
+{
+    Buffer command = {0};
+    job_command(job, &command);
+    Error error;
+    bool is_saved = keeper->image.length > 0
+                        ? keeper_save(keeper, buffer_bytes(&command), &error)
+                        : error_set(&error, STATUS_MODEL_FAILED, "the context was not saved");
+    buffer_release(&command);
+    return keeper_finish(keeper, is_saved, &error);
+}
+
+static Status run(RunFlags *flags, int argc, char **argv)
 {
     const char *conflict = find_conflict(flags);
     if (conflict)
@@ -239,8 +295,15 @@ static Status run(const RunFlags *flags, int argc, char **argv)
     Job job = {.arguments = (const char **)argv + 1, .argument_count = (size_t)argc - 1};
     Inputs *inputs = inputs_new();
     Error error;
-    Status status =
-        make_job(&job, inputs, flags, &error) ? submit(&job, inputs, flags) : error_print(&error);
+    Keeper keeper = {0};
+    flags->output.image = &keeper.image;
+    bool is_made =
+        (!(flags->context || flags->from) || add_context(&job, &keeper, flags, &error)) &&
+        make_job(&job, inputs, flags, &error);
+    Status status = is_made ? submit(&job, inputs, flags) : error_print(&error);
+    if (status == STATUS_DONE && flags->context)
+        status = save_context(&keeper, &job);
+    keeper_release(&keeper);
     inputs_destroy(inputs);
     job_release(&job);
     return status;

@@ -229,9 +229,14 @@ const ContextName *context_name(const Context *self)
     return &self->target;
 }
 
+const char *context_owner(const Context *self)
+{
+    return self->source.owner;
+}
+
 // Reading
 
-static bool check_format(const Context *self, Error *error)
+bool context_check(const Context *self, Error *error)
 {
     if (self->present && self->present->format > CONTEXT_FORMAT)
         return error_set(error, STATUS_CLUSTER,
@@ -259,7 +264,7 @@ bool context_has(const Context *self, const char *part)
 {
     const Version *version = self->present;
     Error ignored;
-    return version && (!check_format(self, &ignored) ||
+    return version && (!context_check(self, &ignored) ||
                        find_part(version->parts, version->part_count, part) < version->part_count);
 }
 
@@ -274,7 +279,7 @@ bool context_read(Context *self, const char *part, Buffer *contents, Error *erro
     if (!context_has(self, part))
         return error_set(error, STATUS_USAGE, "the context '%s' holds no %s",
                          context_short_title(self).text, part);
-    if (!check_format(self, error))
+    if (!context_check(self, error))
         return false;
     const StoredPart *parts = self->present->parts;
     Hash blob = parts[find_part(parts, self->present->part_count, part)].blob;
@@ -367,12 +372,9 @@ static bool put_revision(Context *self, const Revision *revision, Bytes note, Er
 
 bool context_save(Context *self, const ContextPart *parts, size_t count, Bytes note, Error *error)
 {
-    if (!check_format(self, error))
+    if (!context_check(self, error))
         return false;
-    // Saving an old version as it is still makes it the latest.
-    Revision revision = {.has_changed =
-                             is_copy(self) || (self->present != &self->saved &&
-                                               self->present != history_latest(&self->history))};
+    Revision revision = {0};
     for (; self->present && revision.count < self->present->part_count; revision.count++)
         revision.parts[revision.count] = self->present->parts[revision.count];
     bool is_saved = true;

@@ -37,9 +37,15 @@ const History *context_history(const Context *self);
 // Where saves go, with its owner.
 const ContextName *context_name(const Context *self);
 
+// Whose the present version is.
+const char *context_owner(const Context *self);
+
 // For messages. The second names the present version, and opens just that one again.
 ContextTitle context_short_title(const Context *self);
 ContextTitle context_full_title(const Context *self);
+
+// Fails if the present version is damaged or of a newer format. Reading and saving do this too.
+bool context_check(const Context *self, Error *error);
 
 bool context_has(const Context *self, const char *part);
 

@@ -131,6 +131,8 @@ static bool add_entry(Collector *self, const Entry *entry, Error *error)
         warn_once(self, entry->text);
     } else if (entry->kind == ENTRY_SAVE) {
         return gathered_add(&self->saved, entry->subject, entry->text, error);
+    } else if (entry->kind == ENTRY_CONTEXT && self->options.image) {
+        buffer_append(self->options.image, entry->text.data, entry->text.length);
     }
     return !self->folder || file_entry(self, entry, error);
 }

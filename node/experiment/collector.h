@@ -14,6 +14,7 @@ typedef struct {
     void *context;
     void (*show)(void *context, Bytes text);
     void (*warn)(void *context, Bytes report); // Once for each warning, however often it comes.
+    Buffer *image; // Receives the machine, if the job keeps its context. May be NULL.
 } CollectorOptions;
 
 // The job must outlast the collector.

@@ -39,7 +39,7 @@ const Timeline *details_timelines(const Details *self, Bytes name)
     return gallery_find(&self->timelines, name);
 }
 
-const History *details_histories(const Details *self, Bytes name)
+const EstimateHistory *details_histories(const Details *self, Bytes name)
 {
     return gallery_find(&self->histories, name);
 }
@@ -123,11 +123,11 @@ void details_add(Details *self, size_t scenario, const Entry *entry, const Measu
 
 static void extend_histories(Details *self, const Results *results, const Measure *measure)
 {
-    History *histories =
+    EstimateHistory *histories =
         measure ? gallery_add(&self->histories, measure->name, sizeof *histories) : NULL;
     size_t scenarios = results->job->charted_scenarios;
     for (size_t i = 0; histories && i < scenarios && i < CHARTED_SCENARIO_LIMIT; i++) {
-        History *history = &histories[i];
+        EstimateHistory *history = &histories[i];
         Estimate estimate = measure_estimate(measure, i);
         bool is_new =
             !history->count || history->estimates[history->count - 1].count < estimate.count;

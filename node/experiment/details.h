@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
     Estimate estimates[HISTORY_LIMIT];
     size_t count;
-} History;
+} EstimateHistory;
 
 // Things of one type, one for each name and charted scenario.
 typedef struct {
@@ -60,7 +60,7 @@ typedef struct {
 // Each of these gives an array with an item for each charted scenario, or NULL.
 const Histogram *details_histograms(const Details *self, Bytes name);
 const Timeline *details_timelines(const Details *self, Bytes name);
-const History *details_histories(const Details *self, Bytes name);
+const EstimateHistory *details_histories(const Details *self, Bytes name);
 
 // `measure` is that of the last reading, which any bins belong to.
 void details_add(Details *self, size_t scenario, const Entry *entry, const Measure *measure);

@@ -36,6 +36,7 @@ static const unsigned FIELDS[ENTRY_KIND_COUNT] = {
     [ENTRY_INPUT] = SUBJECT | TEXT,
     [ENTRY_SAVE] = SUBJECT | TEXT,
     [ENTRY_PICTURE] = COUNT | TEXT,
+    [ENTRY_CONTEXT] = TEXT,
 };
 
 enum { LONGEST_HEAD_BYTES = 1 + 8 * 10 };

@@ -106,7 +106,10 @@ Model *inputs_compile(Inputs *self, Job *job, Error *error)
     buffer_format(&location, "%s%s", buffer_string(&self->folder), path_base(job->model));
     job->model_location = job_keep(job, buffer_bytes(&location));
     buffer_release(&location);
-    return model_compile(job->model, read_source, &(Gathering){self, job}, error);
+    Gathering gathering = {self, job};
+    Sequel sequel;
+    return job_sequel(job, &sequel) ? sequel_compile(&sequel, read_source, &gathering, error)
+                                    : model_compile(job->model, read_source, &gathering, error);
 }
 
 bool inputs_read_scenarios(Inputs *self, Job *job, const char *path, Bytes *contents, Error *error)

@@ -45,6 +45,23 @@ const JobFile *job_find_file(const Job *self, FileRole role, const char *name)
     return NULL;
 }
 
+static const JobFile *find_context(const Job *self)
+{
+    for (size_t i = 0; i < self->file_count; i++) {
+        if (self->files[i].role == FILE_CONTEXT)
+            return &self->files[i];
+    }
+    return NULL;
+}
+
+bool job_sequel(const Job *self, Sequel *sequel)
+{
+    const JobFile *context = find_context(self);
+    if (context)
+        *sequel = (Sequel){context->contents, self->model, !self->keeps_context};
+    return context;
+}
+
 TaskPlace job_place(const Job *self, uint64_t task)
 {
     size_t scenario = task % self->scenario_count;
@@ -138,6 +155,7 @@ void job_pack(const Job *self, Buffer *description)
     message.sample_interval = self->sample_interval;
     message.charted_scenarios = self->charted_scenarios;
     message.charted_replications = self->charted_replications;
+    message.keeps_context = self->keeps_context;
     Arena arena = {0};
     pack_lists(self, &message, &arena);
     packing_append(description, &message.base);
@@ -214,6 +232,7 @@ static bool unpack_message(Job *self, const DescriptionMessage *message, Error *
     self->sample_interval = message->sample_interval;
     self->charted_scenarios = message->charted_scenarios;
     self->charted_replications = message->charted_replications;
+    self->keeps_context = message->keeps_context;
     unpack_lists(self, message);
     return true;
 }
@@ -245,6 +264,24 @@ static void append_word(Buffer *out, const char *word)
     buffer_append_string(out, is_plain ? "" : "'");
 }
 
+// The flags that said where the context is kept.
+static void append_store_flags(const Job *self, Buffer *out)
+{
+    static const char *const FLAGS[] = {"--store", "--cluster", "--key"};
+    for (size_t i = 0; i < self->argument_count; i++) {
+        const char *word = self->arguments[i];
+        Bytes flag = {word, strcspn(word, "=")};
+        bool is_wanted = false;
+        for (size_t f = 0; f < COUNT_OF(FLAGS); f++)
+            is_wanted |= bytes_are(flag, FLAGS[f]) ||
+                         (i > 0 && strcmp(self->arguments[i - 1], FLAGS[f]) == 0);
+        if (is_wanted) {
+            buffer_append_byte(out, ' ');
+            append_word(out, word);
+        }
+    }
+}
+
 void job_repeat_command(const Job *self, uint64_t task, Buffer *out)
 {
     TaskPlace place = job_place(self, task);
@@ -261,6 +298,11 @@ void job_repeat_command(const Job *self, uint64_t task, Buffer *out)
     if (scenario->layer) {
         buffer_append_string(out, " --layer ");
         append_word(out, scenario->layer);
+    }
+    if (find_context(self)) {
+        buffer_append_string(out, self->keeps_context ? " --context " : " --from ");
+        append_word(out, find_context(self)->name);
+        append_store_flags(self, out);
     }
     if (self->memory_limit_bytes)
         buffer_format(out, " --memory %sM",

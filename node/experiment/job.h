@@ -6,7 +6,7 @@
 
 #include "common/arena.h"
 #include "common/error.h"
-#include "node/library/model.h"
+#include "node/library/sequel.h"
 
 enum {
     SCENARIO_LIMIT = 10000,
@@ -15,7 +15,13 @@ enum {
 };
 
 // Stored in descriptions, so only ever added to.
-typedef enum { FILE_SOURCE = 0, FILE_TABLE = 1, FILE_SCENARIOS = 2, FILE_SAVES = 8 } FileRole;
+typedef enum {
+    FILE_SOURCE = 0,
+    FILE_TABLE = 1,
+    FILE_SCENARIOS = 2,
+    FILE_CONTEXT = 3, // The image that the model runs in, under the name NAME@VERSION.
+    FILE_SAVES = 8,
+} FileRole;
 
 #define SAVES_FILE_NAME "(saved values)"
 
@@ -61,6 +67,7 @@ typedef struct {
     // Histograms and lines over time are kept only for the first scenarios and replications.
     uint32_t charted_scenarios;
     uint32_t charted_replications;
+    bool keeps_context;     // Its one task goes on in the context itself, and gives the new image.
     const char **arguments; // What followed `flexm run`.
     size_t argument_count;
 } Job;
@@ -77,6 +84,9 @@ const char *job_keep(Job *self, Bytes text);
 // Copies the file.
 void job_add_file(Job *self, JobFile file);
 const JobFile *job_find_file(const Job *self, FileRole role, const char *name);
+
+// False if the model runs on a new machine, and not in a context.
+bool job_sequel(const Job *self, Sequel *sequel);
 
 static inline uint64_t job_task_count(const Job *self)
 {

@@ -1,15 +1,21 @@
 #include "node/experiment/plan.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "common/file.h"
 #include "common/memory.h"
 #include "node/experiment/names.h"
 #include "node/experiment/saved.h"
+#include "node/library/saves.h"
+
+enum { IMAGE_ENTRY_BYTES = 64 * 1024 };
 
 struct Plan {
     Job job;
     Model *model;
+    bool is_sequel;
+    Sequel sequel;
     InputFinder *find_input;
     void *input_context;
     Names table_names;
@@ -32,8 +38,12 @@ Plan *plan_open(Bytes description, InputFinder *find_input, void *context, Error
     Plan *self = memory_new(1, sizeof *self);
     self->find_input = find_input;
     self->input_context = context;
-    if (job_unpack(&self->job, description, error))
-        self->model = model_compile(self->job.model, read_source, &self->job, error);
+    if (job_unpack(&self->job, description, error)) {
+        self->is_sequel = job_sequel(&self->job, &self->sequel);
+        self->model = self->is_sequel
+                          ? sequel_compile(&self->sequel, read_source, &self->job, error)
+                          : model_compile(self->job.model, read_source, &self->job, error);
+    }
     if (self->model)
         return self;
     plan_destroy(self);
@@ -69,7 +79,26 @@ Model *plan_model(const Plan *self)
 
 Simulation *plan_new_simulation(Plan *self, const SimulationOptions *options)
 {
-    return simulation_new(self->model, options);
+    return self->is_sequel ? sequel_new(self->model, options, &self->sequel)
+                           : simulation_new(self->model, options);
+}
+
+void plan_write_context(const Plan *self, Simulation *simulation, EntryWriter *writer)
+{
+    if (!self->job.keeps_context)
+        return;
+    simulation_forget_saves(simulation); // The job commits them.
+    Buffer image = {0};
+    Error error;
+    if (!sequel_freeze(simulation, &image, &error)) {
+        buffer_truncate(&image, 0);
+        entry_write(writer, &(Entry){ENTRY_WARNING, .text = bytes_of_string(error.message)});
+    }
+    for (size_t at = 0; at < image.length; at += IMAGE_ENTRY_BYTES) {
+        Bytes part = {image.data + at, MIN(image.length - at, IMAGE_ENTRY_BYTES)};
+        entry_write(writer, &(Entry){ENTRY_CONTEXT, .text = part});
+    }
+    buffer_release(&image);
 }
 
 static PlanTable read_table(const Plan *self, const char *name, Bytes contents)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/hash.h"
+#include "node/experiment/entry.h"
 #include "node/experiment/job.h"
 #include "node/experiment/task.h"
 #include "node/library/simulation.h"
@@ -11,6 +12,9 @@ Model *plan_model(const Plan *self);
 
 // Makes the machine of one replication: a fresh one, or a copy of the job's context.
 Simulation *plan_new_simulation(Plan *self, const SimulationOptions *options);
+
+// Last of all, once it is done: writes its image, if the job keeps its context.
+void plan_write_context(const Plan *self, Simulation *simulation, EntryWriter *writer);
 
 typedef struct {
     Table *table; // NULL if it was refused.

@@ -96,7 +96,9 @@ double profile_sample(Profile *self, Simulation *simulation)
     if (self->point_count == PROFILE_POINTS)
         coarsen(self);
     self->gauges_seen = 0;
-    simulation_gauges(simulation, take_gauge, self);
+    // What a context did before this run is not known.
+    if (self->step * (double)self->point_count >= simulation_clock(simulation).now)
+        simulation_gauges(simulation, take_gauge, self);
     return self->step * (double)++self->point_count;
 }
 

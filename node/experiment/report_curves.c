@@ -206,7 +206,7 @@ void report_warmup(const Report *self)
 // Over replications
 
 // The first few intervals are so wide that they would flatten all the rest.
-static const Estimate *first_drawn(const History *history)
+static const Estimate *first_drawn(const EstimateHistory *history)
 {
     size_t first = 0;
     while (first + 3 < history->count && history->estimates[first].count < FIRST_DRAWN_REPLICATION)
@@ -226,7 +226,7 @@ static void open_narrowing_card(const Report *self, const Measure *measure, cons
     report_put(self, " <small>%s</small></h3>\n", what);
 }
 
-static void put_band(const Report *self, const Measure *measure, const History *history)
+static void put_band(const Report *self, const Measure *measure, const EstimateHistory *history)
 {
     const Estimate *first = first_drawn(history);
     size_t count = (size_t)(history->estimates + history->count - first);
@@ -253,7 +253,8 @@ static void put_band(const Report *self, const Measure *measure, const History *
     report_put(self, "</div>\n");
 }
 
-static void put_margins(const Report *self, const Measure *measure, const History *histories)
+static void put_margins(const Report *self, const Measure *measure,
+                        const EstimateHistory *histories)
 {
     const Job *job = self->results->job;
     Curves *curves = memory_new(1, sizeof *curves);
@@ -285,7 +286,7 @@ void report_narrowing(const Report *self)
     size_t drawn = 0;
     for (size_t i = 0; i < leading.count && drawn < NARROWING_LIMIT; i++) {
         const Measure *measure = leading.items[i];
-        const History *histories = details_histories(self->details, measure->name);
+        const EstimateHistory *histories = details_histories(self->details, measure->name);
         if (!histories || histories->count < 2 || !(measure_estimate(measure, 0).sd > 0))
             continue;
         if (drawn++ == 0) {

@@ -83,6 +83,12 @@ static void note_gauge(void *context, const Reading *gauge)
 static double on_sample(void *context, double time)
 {
     Task *self = context;
+    // A context's clock does not start at 0.
+    double now = simulation_clock(self->simulation).now;
+    if (self->sample_count == 0 && self->sample_due < now) {
+        self->sample_count = (uint64_t)fmin(ceil(now / self->job->sample_interval), 0x1p63);
+        self->sample_due = (double)self->sample_count * self->job->sample_interval;
+    }
     if (time >= self->sample_due) {
         self->sample_time = time;
         simulation_gauges(self->simulation, note_gauge, self);
@@ -197,4 +203,5 @@ void task_write_results(Task *self)
         entry_write(&self->writer, &(Entry){ENTRY_WARMUP, .time = warmup});
         profile_write(self->profile, &self->writer);
     }
+    plan_write_context(self->plan, self->simulation, &self->writer);
 }

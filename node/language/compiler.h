@@ -19,6 +19,8 @@ typedef struct {
     Record *globals;  // From a top-level name to its number. A unit that compiles adds its own.
     Record *texts;    // Constants, each its own key, so that equal ones are one object.
 
+    bool follows_others; // A model in a context, whose layers may redefine what was there.
+
     // Told of each `param`, each `layer`, each named procedure and each use of a built-in, which
     // comes with its call if it is the callee of one. Any of them may be NULL.
     void *context;

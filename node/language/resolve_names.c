@@ -204,6 +204,8 @@ static bool bind_device(Resolver *self, const FreeName *free_name)
 static void check_redefinition(Resolver *self, const Node *name)
 {
     const Field *declared = record_find_text(self->declared, name->text);
+    if (!declared && unit_of(self)->follows_others)
+        return;
     if (unit_of(self)->kind == UNIT_MODEL && !(declared && value_same(declared->value, VALUE_TRUE)))
         compilation_fail(self->compilation, name->at,
                          "a layer may only redefine a top-level procedure defined with 'to', and "

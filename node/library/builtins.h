@@ -33,6 +33,7 @@ typedef enum {
     SLOT_FORKS,
     SLOT_SAVES,
     SLOT_STEERING,
+    SLOT_PARAMETER_RULES,
 } LibrarySlot;
 
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".

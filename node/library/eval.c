@@ -1,4 +1,5 @@
-// Source that is compiled while its machine runs: `eval`, and the REPL's statements.
+// Source that is compiled while its machine runs: `eval`, the REPL's statements, and a model that
+// runs in a context.
 #include "common/embed.h"
 #include "common/memory.h"
 #include "node/library/builtins.h"
@@ -9,6 +10,12 @@ EMBED_TEXT(eval_prelude, "node/library/eval.flex");
 Record *simulation_globals(const Simulation *self)
 {
     return value_as(self->machine->library[SLOT_NAMES], OBJECT_RECORD) ?: self->model->globals;
+}
+
+Cell *simulation_global(const Simulation *self, Bytes name)
+{
+    const Field *field = record_find_text(simulation_globals(self), name);
+    return field ? self->machine->globals[(size_t)field->value.number] : NULL;
 }
 
 // The model's names are shared, so a machine that may add to them takes a copy.
@@ -55,41 +62,68 @@ static void pass_on_warnings(Machine *machine, Buffer *warnings)
         buffer_truncate(warnings, warnings->length - 1);
         machine->host.warn(machine->host.context, warnings->data);
     }
-    buffer_release(warnings);
+}
+
+static Unit unit_within(Simulation *self, UnitKind kind)
+{
+    return (Unit){.kind = kind,
+                  .machine = self->machine,
+                  .arena = &self->arena,
+                  .library = self->model->library,
+                  .globals = own_globals(self),
+                  .texts = record_new(self->machine, 0)};
+}
+
+static Code *compile_unit(Simulation *self, const Unit *unit, Source source, Buffer *warnings,
+                          bool *is_incomplete, Error *error)
+{
+    Model *model = self->model;
+    bool is_eval = unit->kind == UNIT_EVAL;
+    ParseRequest request = {.arena = &self->arena,
+                            .forms = model->forms,
+                            .read_file = is_eval ? NULL : model->read_file,
+                            .read_context = model->read_context,
+                            .warnings = warnings,
+                            .is_eval = is_eval,
+                            .keeps_value = unit->kind != UNIT_MODEL};
+    FormsCheckpoint forms = forms_checkpoint(model->forms);
+    ParseResult parsed = parse_source(&request, source.name, source.text, error);
+    *is_incomplete = parsed.is_incomplete;
+    Code *code = parsed.program ? compile_program(unit, parsed.program, error) : NULL;
+    arena_release(&self->arena);
+    if (code)
+        add_cells(self, unit->globals);
+    else
+        forms_roll_back(model->forms, forms);
+    return code;
 }
 
 Code *simulation_compile(Simulation *self, UnitKind kind, const char *name, Bytes source,
                          bool *is_incomplete, Error *error)
 {
-    Model *model = self->model;
-    bool is_eval = kind == UNIT_EVAL;
-    Unit unit = {.kind = kind,
-                 .machine = self->machine,
-                 .arena = &self->arena,
-                 .library = model->library,
-                 .globals = own_globals(self),
-                 .texts = record_new(self->machine, 0)};
+    Unit unit = unit_within(self, kind);
     Buffer warnings = {0};
-    ParseRequest request = {.arena = &self->arena,
-                            .forms = model->forms,
-                            .read_file = is_eval ? NULL : model->read_file,
-                            .read_context = model->read_context,
-                            .warnings = is_eval ? NULL : &warnings,
-                            .is_eval = is_eval,
-                            .keeps_value = true};
-    FormsCheckpoint forms = forms_checkpoint(model->forms);
-    ParseResult parsed = parse_source(&request, name, source, error);
-    *is_incomplete = parsed.is_incomplete;
-    Code *code = parsed.program ? compile_program(&unit, parsed.program, error) : NULL;
-    arena_release(&self->arena);
-    if (!code) {
-        forms_roll_back(model->forms, forms);
-        buffer_release(&warnings);
-        return NULL;
-    }
-    pass_on_warnings(self->machine, &warnings);
-    add_cells(self, unit.globals);
+    Code *code = compile_unit(self, &unit, (Source){name, source},
+                              kind == UNIT_EVAL ? NULL : &warnings, is_incomplete, error);
+    if (code)
+        pass_on_warnings(self->machine, &warnings);
+    buffer_release(&warnings);
     return code;
+}
+
+Code *simulation_compile_sequel(Simulation *self, const char *path, Bytes source, bool is_trial,
+                                Error *error)
+{
+    Unit unit = unit_within(self, UNIT_MODEL);
+    unit.follows_others = true;
+    if (is_trial) {
+        unit.context = self->model;
+        unit.saw_declaration = survey_declaration;
+        unit.saw_builtin = survey_builtin;
+    }
+    bool is_incomplete;
+    return compile_unit(self, &unit, (Source){path, source},
+                        is_trial ? &self->model->warnings : NULL, &is_incomplete, error);
 }
 
 // A report is "eval:line:column: error: cause", and then the line.

@@ -151,6 +151,12 @@ bool model_check_setting(Model *self, Setting setting, Error *error)
     for (size_t i = 0; i < self->parameter_count; i++) {
         if (strcmp(self->parameters[i].described.name, setting.name) != 0)
             continue;
+        if (self->parameters[i].is_spent)
+            return error_set(error, STATUS_USAGE,
+                             "setting '%s' would change nothing: only code that has already run in "
+                             "the context reads it. Have the model use it, as in "
+                             "doctor.capacity <- %s",
+                             setting.name, setting.name);
         return machine_protect(self->workshop, try_setting,
                                &(Trial){&self->parameters[i].rule, setting}) ||
                error_set(error, STATUS_USAGE, "%s", buffer_string(&self->workshop->message));

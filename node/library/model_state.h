@@ -18,6 +18,8 @@ typedef struct {
 typedef struct {
     ModelParameter described;
     ParameterRule rule;
+    bool is_inherited; // It is a context's, and the model does not declare it again.
+    bool is_spent;     // Only code that has already run reads it.
 } Parameter;
 
 typedef struct {
@@ -72,6 +74,10 @@ Value library_initial_value(const Model *model, Value name);
 // The compiler's `saw_declaration` and `saw_builtin`, for a model as context.
 void survey_declaration(void *context, const Node *declaration);
 void survey_builtin(void *context, Bytes name, const Node *call);
+
+// The rule's values must be the workshop's.
+Parameter *survey_add_parameter(Model *model, Bytes name, ParameterRule rule);
+void survey_add_layer(Model *model, Bytes name);
 
 // Drops the notes of tables whose names turned out not to be parameters.
 void survey_finish(Model *model);

@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "common/number.h"
 #include "node/library/builtins.h"
+#include "node/library/renewal.h"
 #include "node/library/simulation_state.h"
 #include "node/library/texts.h"
 #include "node/machine/compare.h"
@@ -13,6 +14,9 @@
 #include "node/machine/range.h"
 
 enum { LITERAL_RANGE_LIMIT = 100000 };
+
+// A rule as images hold it.
+enum { RULE_INITIAL, RULE_CHOICES, RULE_LOW, RULE_HIGH, RULE_STEP, RULE_PARTS };
 
 static bool splice_literal_range(Machine *machine, Vector *vector, const Node *range)
 {
@@ -219,6 +223,30 @@ static const Setting *find_setting(const SimulationOptions *options, const char 
     return NULL;
 }
 
+static Record *slot_record(Machine *machine, LibrarySlot slot)
+{
+    if (!value_is(machine->library[slot], OBJECT_RECORD))
+        machine->library[slot] = value_of_object(record_new(machine, 0));
+    return value_object(machine->library[slot]);
+}
+
+// A vector or a record may change later, so what is remembered of one is its shown form.
+static void remember_value(Machine *machine, Value name, Value value)
+{
+    record_set(machine, slot_record(machine, SLOT_PARAMETERS), name,
+               value_is_object(value) ? value_of_object(value_text(machine, value)) : value);
+}
+
+// A later run in this context may set the parameter, when its declaration is long gone.
+static void remember_rule(Machine *machine, const Value *arguments)
+{
+    Vector *rule = vector_new(machine, RULE_PARTS);
+    for (size_t i = 0; i < RULE_PARTS; i++)
+        vector_push(machine, rule, arguments[1 + i]);
+    record_set(machine, slot_record(machine, SLOT_PARAMETER_RULES), arguments[0],
+               value_of_object(rule));
+}
+
 static Value parameter(Machine *machine, const Value *arguments)
 {
     ParameterRule rule = {arguments[1], arguments[2], arguments[3], arguments[4], arguments[5]};
@@ -230,28 +258,94 @@ static Value parameter(Machine *machine, const Value *arguments)
     if (!setting)
         check_allowed(machine, &rule, terminated, rule.initial);
     Value value = setting ? parameter_read_setting(machine, &rule, *setting) : rule.initial;
-
-    // A vector or a record may change later, so what is remembered of one is its shown form.
-    if (!value_is(machine->library[SLOT_PARAMETERS], OBJECT_RECORD))
-        machine->library[SLOT_PARAMETERS] = value_of_object(record_new(machine, 0));
-    record_set(machine, value_object(machine->library[SLOT_PARAMETERS]), arguments[0],
-               value_is_object(value) ? value_of_object(value_text(machine, value)) : value);
+    remember_value(machine, arguments[0], value);
+    if (!simulation_of(machine)->model->main)
+        remember_rule(machine, arguments);
     return value;
 }
 
+// The parameters of a context
+
+// Gives VALUE_ABSENT for what no literal can say.
+static Value copy_literal(Machine *workshop, Machine *machine, Value value)
+{
+    if (!value_is_object(value))
+        return value;
+    if (value_is(value, OBJECT_TEXT))
+        return value_of_bytes(workshop, ((Text *)value_object(value))->bytes);
+    return parse_literal(workshop, text_new(workshop, value_show_quoted(machine, value)));
+}
+
+static bool declares(const Model *model, Bytes name)
+{
+    for (size_t i = 0; i < model->parameter_count; i++)
+        if (bytes_are(name, model->parameters[i].described.name))
+            return true;
+    return false;
+}
+
+// Its default is the value that it has now, unless that is no longer of the declared kind.
+static void inherit(Model *model, Machine *machine, Bytes name, Value present, const Value *parts)
+{
+    Machine *workshop = model->workshop;
+    bool is_alike = strcmp(value_kind(present), value_kind(parts[RULE_INITIAL])) == 0;
+    ParameterRule rule = {copy_literal(workshop, machine, is_alike ? present : parts[RULE_INITIAL]),
+                          copy_literal(workshop, machine, parts[RULE_CHOICES]),
+                          copy_literal(workshop, machine, parts[RULE_LOW]),
+                          copy_literal(workshop, machine, parts[RULE_HIGH]),
+                          copy_literal(workshop, machine, parts[RULE_STEP])};
+    survey_add_parameter(model, name, rule)->is_inherited = true;
+}
+
+void parameters_inherit(Model *model, Simulation *simulation)
+{
+    Machine *machine = simulation->machine;
+    const Record *rules = value_as(machine->library[SLOT_PARAMETER_RULES], OBJECT_RECORD);
+    for (Field *field = NULL; rules && (field = record_next(rules, field));) {
+        const Text *name = value_as(field->key, OBJECT_TEXT);
+        const Vector *rule = value_as(field->value, OBJECT_VECTOR);
+        const Cell *cell = name ? simulation_global(simulation, name->bytes) : NULL;
+        if (cell && !value_is_absent(cell->value) && rule && rule->count == RULE_PARTS &&
+            !declares(model, name->bytes))
+            inherit(model, machine, name->bytes, cell->value, rule->items);
+    }
+}
+
+// They are assigned together, as one write, so no watcher sees only some of them changed.
+static void assign_inherited(Machine *machine)
+{
+    const Simulation *simulation = simulation_of(machine);
+    for (size_t i = 0; i < simulation->model->parameter_count; i++) {
+        const Parameter *inherited = &simulation->model->parameters[i];
+        if (!inherited->is_inherited)
+            continue;
+        Value name = value_of_string(machine, inherited->described.name);
+        Cell *cell = simulation_global(simulation, bytes_of_string(inherited->described.name));
+        const Setting *setting = find_setting(&simulation->options, inherited->described.name);
+        if (setting)
+            cell_assign(machine, cell, name,
+                        parameter_read_setting(machine, &inherited->rule, *setting));
+        remember_value(machine, name, cell->value);
+    }
+}
+
+// A model calls this once its procedures and layers exist, before its first statement.
 static Value enter_layer(Machine *machine, const Value *arguments)
 {
     (void)arguments;
     const Simulation *simulation = simulation_of(machine);
     const char *name = simulation->options.layer;
-    if (!name)
-        return VALUE_NONE;
-    const Field *field = record_find_text(simulation_globals(simulation), bytes_of_string(name));
-    Layer *layer =
-        field ? value_as(machine->globals[(size_t)field->value.number]->value, OBJECT_LAYER) : NULL;
-    if (!layer)
+    const Cell *cell = name ? simulation_global(simulation, bytes_of_string(name)) : NULL;
+    Layer *layer = cell ? value_as(cell->value, OBJECT_LAYER) : NULL;
+    if (name && !layer)
         machine_fail(machine, "the model has no layer '%s'", name);
-    machine->current->thread.order = order_push(machine, NULL, layer, false);
+    bool is_in_context = !simulation->model->main;
+    if (layer && is_in_context)
+        renewal_add_layer(machine, layer);
+    else if (layer)
+        machine->current->thread.order = order_push(machine, NULL, layer, false);
+    if (is_in_context)
+        assign_inherited(machine);
     return VALUE_NONE;
 }
 

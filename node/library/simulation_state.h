@@ -41,6 +41,17 @@ const Table *simulation_table(Machine *machine, const char *name);
 Code *simulation_compile(Simulation *self, UnitKind kind, const char *name, Bytes source,
                          bool *is_incomplete, Error *error);
 
+// Likewise for a model that is to run there. A trial tells the simulation's Model what it declares,
+// and keeps the warnings there.
+Code *simulation_compile_sequel(Simulation *self, const char *path, Bytes source, bool is_trial,
+                                Error *error);
+
+// Adds the machine's parameters to the model's.
+void parameters_inherit(Model *model, Simulation *simulation);
+
+// The cell of a top-level name, or NULL.
+Cell *simulation_global(const Simulation *self, Bytes name);
+
 // From each top-level name to its number, those that `eval` has added included.
 Record *simulation_globals(const Simulation *self);
 

@@ -50,6 +50,22 @@ static Value literal_or_none(Machine *machine, const Node *node)
     return node ? literal_value(machine, node) : VALUE_NONE;
 }
 
+Parameter *survey_add_parameter(Model *model, Bytes name, ParameterRule rule)
+{
+    Machine *machine = model->workshop;
+    ModelParameter described = {.name = kept(model, name), .kind = kind_of(rule.initial)};
+    if (!value_is_absent(rule.initial))
+        described.initial = kept(model, value_show(machine, rule.initial));
+    buffer_truncate(&machine->scratch, 0);
+    parameter_describe_allowed(machine, &rule, &machine->scratch);
+    if (machine->scratch.length)
+        described.allowed = kept(model, buffer_bytes(&machine->scratch));
+    model->parameters = memory_reserve(model->parameters, &model->parameter_capacity,
+                                       model->parameter_count + 1, sizeof(Parameter));
+    model->parameters[model->parameter_count] = (Parameter){.described = described, .rule = rule};
+    return &model->parameters[model->parameter_count++];
+}
+
 static void note_parameter(Model *model, const Node *node)
 {
     Machine *machine = model->workshop;
@@ -61,24 +77,14 @@ static void note_parameter(Model *model, const Node *node)
         .high = literal_or_none(machine, range ? range->last : NULL),
         .step = literal_or_none(machine, range ? range->step : NULL),
     };
-    ModelParameter described = {.name = kept(model, node->target->text),
-                                .kind = kind_of(rule.initial)};
-    if (!value_is_absent(rule.initial))
-        described.initial = kept(model, value_show(machine, rule.initial));
-    buffer_truncate(&machine->scratch, 0);
-    parameter_describe_allowed(machine, &rule, &machine->scratch);
-    if (machine->scratch.length)
-        described.allowed = kept(model, buffer_bytes(&machine->scratch));
-    model->parameters = memory_reserve(model->parameters, &model->parameter_capacity,
-                                       model->parameter_count + 1, sizeof(Parameter));
-    model->parameters[model->parameter_count++] = (Parameter){described, rule};
+    survey_add_parameter(model, node->target->text, rule);
 }
 
-static void note_layer(Model *model, const Node *node)
+void survey_add_layer(Model *model, Bytes name)
 {
     model->layers = memory_reserve((void *)model->layers, &model->layer_capacity,
                                    model->layer_count + 1, sizeof(char *));
-    model->layers[model->layer_count++] = kept(model, node->target->text);
+    model->layers[model->layer_count++] = kept(model, name);
 }
 
 void survey_declaration(void *context, const Node *declaration)
@@ -86,7 +92,7 @@ void survey_declaration(void *context, const Node *declaration)
     if (declaration->kind == NODE_PARAM)
         note_parameter(context, declaration);
     else if (declaration->kind == NODE_LAYER)
-        note_layer(context, declaration);
+        survey_add_layer(context, declaration->target->text);
     else
         mention(context, SUBJECT_PROCEDURE, declaration->target->text);
 }

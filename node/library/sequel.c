@@ -1,0 +1,172 @@
+#include "node/library/sequel.h"
+
+#include <stdlib.h>
+
+#include "common/memory.h"
+#include "node/library/builtins.h"
+#include "node/library/images.h"
+#include "node/library/readers.h"
+#include "node/library/renewal.h"
+#include "node/library/simulation_state.h"
+
+static bool attempt(Simulation *simulation, void (*work)(Machine *machine, void *context),
+                    void *context, Error *error)
+{
+    Machine *machine = simulation->machine;
+    return machine_protect(machine, work, context) ||
+           error_set(error, STATUS_MODEL_FAILED, "%s", buffer_string(&machine->message));
+}
+
+// Opening and freezing
+
+static void meet_host(Machine *machine, void *context)
+{
+    (void)context;
+    renewal_meet_host(machine);
+}
+
+Simulation *sequel_open(Model *model, const SimulationOptions *options, Bytes image, Error *error)
+{
+    if (image.length == 0)
+        return simulation_new(model, options);
+    Simulation *self = simulation_thaw(model, options, image, error);
+    if (!self || attempt(self, meet_host, NULL, error))
+        return self;
+    simulation_destroy(self);
+    return NULL;
+}
+
+// The main process is given an empty statement, so that nothing of its last one is kept.
+bool sequel_freeze(Simulation *simulation, Buffer *image, Error *error)
+{
+    Machine *machine = simulation->machine;
+    if (!machine->is_interactive) {
+        machine->is_interactive = true;
+        machine->clock.is_simulating = false;
+        machine->main->care = 0;
+        machine->main->thread.order = NULL;
+    }
+    bool is_incomplete;
+    if (!simulation_enter(simulation, "repl", bytes_of_string(""), &is_incomplete, error))
+        return false;
+    for (size_t i = FRAME_HEADER; i < instance_stack_size(machine->main); i++)
+        instance_stack(machine->main)[i] = VALUE_NONE;
+    return simulation_freeze(simulation, IMAGE_SELF_CONTAINED, image, error);
+}
+
+// Starting a model
+
+typedef struct {
+    const Sequel *sequel;
+    bool is_trial;
+    Buffer source;
+    Code *code;
+    Error *error;
+} Start;
+
+static void start_model(Machine *machine, void *context)
+{
+    Start *start = context;
+    if (start->sequel->is_copied) {
+        const SimulationOptions *options = &simulation_of(machine)->options;
+        renewal_rekey(machine, options->seed, options->replication);
+        machine->clock.has_simulated = false;
+    }
+    start->code =
+        simulation_compile_sequel(simulation_of(machine), start->sequel->path,
+                                  buffer_bytes(&start->source), start->is_trial, start->error);
+    if (!start->code)
+        return;
+    machine->is_interactive = false;
+    machine_start(machine, start->code);
+}
+
+static Simulation *open_and_start(Model *model, const SimulationOptions *options, Start *start)
+{
+    Simulation *self = NULL;
+    if (model->read_file(model->read_context, start->sequel->path, &start->source, start->error))
+        self = sequel_open(model, options, start->sequel->image, start->error);
+    if (self && !(attempt(self, start_model, start, start->error) && start->code)) {
+        simulation_destroy(self);
+        self = NULL;
+    }
+    buffer_release(&start->source);
+    return self;
+}
+
+Simulation *sequel_new(Model *model, const SimulationOptions *options, const Sequel *sequel)
+{
+    Error error;
+    Simulation *self = open_and_start(model, options, &(Start){.sequel = sequel, .error = &error});
+    if (!self) {
+        self = simulation_new(model, options);
+        simulation_abort(self, error.message);
+    }
+    return self;
+}
+
+// What the machine adds to the model's parameters and layers
+
+static void inherit_layers(Model *model, Simulation *trial)
+{
+    for (Field *field = NULL; (field = record_next(simulation_globals(trial), field));) {
+        Bytes name = ((Text *)value_object(field->key))->bytes;
+        bool is_known = false;
+        if (!value_is(simulation_global(trial, name)->value, OBJECT_LAYER))
+            continue;
+        for (size_t i = 0; i < model->layer_count; i++)
+            is_known |= bytes_are(name, model->layers[i]);
+        if (!is_known)
+            survey_add_layer(model, name);
+    }
+}
+
+static void find_spent_parameters(Machine *machine, void *code)
+{
+    Simulation *trial = simulation_of(machine);
+    Readers readers = readers_find(machine, code);
+    for (size_t i = 0; i < trial->model->parameter_count; i++) {
+        Parameter *parameter = &trial->model->parameters[i];
+        Cell *cell = simulation_global(trial, bytes_of_string(parameter->described.name));
+        parameter->is_spent = parameter->is_inherited && !readers_include(&readers, cell);
+    }
+}
+
+typedef struct {
+    Model *model;
+    Start start;
+    bool is_done;
+} Trial;
+
+static void try_model(Machine *workshop, void *context)
+{
+    (void)workshop;
+    Trial *trial = context;
+    Model *model = trial->model;
+    SimulationOptions options = {
+        .seed = 1, .replication = 1, .memory_limit_bytes = SEQUEL_ANY_MEMORY_BYTES};
+    Simulation *simulation = open_and_start(model, &options, &trial->start);
+    if (!simulation)
+        return;
+    size_t own_count = model->parameter_count;
+    parameters_inherit(model, simulation);
+    inherit_layers(model, simulation);
+    survey_finish(model);
+    trial->is_done =
+        model->parameter_count == own_count ||
+        attempt(simulation, find_spent_parameters, trial->start.code, trial->start.error);
+    simulation_destroy(simulation);
+}
+
+Model *sequel_compile(const Sequel *sequel, FileReader *read_file, void *context, Error *error)
+{
+    Trial trial = {.model = model_new_interactive(read_file, context),
+                   .start = {.sequel = sequel, .is_trial = true, .error = error}};
+    Machine *workshop = trial.model->workshop;
+    if (!machine_protect(workshop, try_model, &trial))
+        error_format(error, STATUS_MODEL_FAILED, "%s", buffer_string(&workshop->message));
+    if (trial.is_done)
+        return trial.model;
+    model_destroy(trial.model);
+    return NULL;
+}
