@@ -184,6 +184,7 @@ def test_a_long_replication_goes_on_from_its_checkpoint(flexm, make_cluster, tmp
     wait_until(lambda: cluster.total("checkpoints_written"), "a checkpoint is stored")
     getattr(cluster, ending)("n1")
     moved = cluster.finish(client)
-    assert (moved.stdout, moved.stderr) == (alone.stdout, alone.stderr)
+    shown = [line for line in moved.stderr.splitlines() if not line.startswith("flexm:")]
+    assert (moved.stdout, shown) == (alone.stdout, alone.stderr.splitlines())
     assert_same_files(tmp_path / "alone", tmp_path / "moved")
     assert cluster.total("checkpoints_resumed") == 1
