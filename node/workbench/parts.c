@@ -2,10 +2,12 @@
 // in page/views.js.
 #include "node/workbench/workbench.h"
 
+extern const Part live_part;
 extern const Part experiment_part;
 extern const Part cluster_part;
 
 const Part *const WORKBENCH_PARTS[] = {
+    &live_part,
     &experiment_part,
     &cluster_part,
     NULL,

@@ -2,6 +2,7 @@
 
 PAGE_FILES := $(sort $(wildcard $(addprefix node/workbench/page/*.,html css js svg)))
 $(call embeds,node/workbench/page.c,$(PAGE_FILES))
+$(call embeds,node/workbench/player.c,node/workbench/untitled.flex)
 $(call object_of,node/workbench/page.c): $(BUILD)/generated/page_files.h
 
 $(BUILD)/generated/page_files.h: always

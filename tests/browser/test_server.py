@@ -72,3 +72,20 @@ def test_the_page_names_its_model_and_says_when_the_server_has_gone(serve, visit
     expect(page).to_have_title("model.flex · FLEX")
     server.process.terminate()
     expect(page.locator("#offline")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["absent.flex"], "absent.flex"),
+        (["--set", "docters=3"], "'doctors'"),
+        (["--set", "doctors"], "NAME=VALUE"),
+        (["--layer", "winter"], "no layer 'winter'"),
+        (["--via", "n1"], "need --cluster"),
+    ],
+)
+def test_wrong_usage_is_refused_before_anything_is_served(flexm, tmp_path, arguments, complaint):
+    command = [flexm, "serve", *arguments]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert complaint in done.stderr

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import parse_qs, urlencode, urlsplit
 
-from tests.harness.cluster import PATIENCE_SECONDS
+from tests.harness.cluster import PATIENCE_SECONDS, wait_until
 
 
 class Reply(NamedTuple):
@@ -76,6 +76,20 @@ class Workbench:
                     yield event["state"]
         finally:
             connection.close()
+
+    def live(self, command: str, /, **body: object) -> Any:
+        """Gives a command to the watched run, and its frame once it has stopped moving."""
+        self.post(f"/api/live/{command}", **body)
+        return wait_until(self._frame_at_rest, "the run pauses")
+
+    def _frame_at_rest(self) -> Any:
+        frame = self.get("/api/live")
+        return frame if frame["mode"] == "paused" or frame["state"] == "asking" else None
+
+    def image(self) -> bytes:
+        reply = self.request("GET", "/api/live/image")
+        assert reply.status == 200, reply.body
+        return reply.body
 
     def close(self) -> None:
         self.process.terminate()

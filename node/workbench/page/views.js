@@ -10,6 +10,9 @@
 
 /** @type {{ name: string, title: string, styled?: boolean }[]} */
 export const VIEWS = [
+  { name: "live", title: "Live", styled: true },
+  { name: "step", title: "Step", styled: true },
+  { name: "edit", title: "Edit", styled: true },
   { name: "experiment", title: "Experiment", styled: true },
   { name: "cluster", title: "Cluster", styled: true },
 ];
