@@ -25,7 +25,8 @@ bool broods_are_wanted(const Scheduler *self, const Share *share)
     EACH (Job, job, &self->jobs) {
         if (!job->lender)
             continue;
-        if (job->waiting.count > 0 && works_are_kin(job->lender->work, work))
+        if (job->waiting.count > 0 && works_are_kin(job->lender->work, work) &&
+            !job_id_is_seats(job->record.id.text))
             return false;
         count++;
     }
@@ -37,7 +38,8 @@ void brood_start(Scheduler *self, Share *lender, const Loan *loan)
     JobRecord record = {.task_count = loan->task_count,
                         .task_end = loan->task_count,
                         .priority = lender->work->notice.priority};
-    snprintf(record.id.text, sizeof record.id.text, BROOD_PREFIX "%016" PRIx64, ++self->last_id);
+    snprintf(record.id.text, sizeof record.id.text, "%s%016" PRIx64,
+             loan->is_seats ? SEATS_PREFIX : BROOD_PREFIX, ++self->last_id);
     Parcel description = {0};
     parcel_fill(&description, loan->description, false);
     Job *brood = job_start(self, &record, &description);
@@ -45,7 +47,7 @@ void brood_start(Scheduler *self, Share *lender, const Loan *loan)
     brood->lender = lender;
     brood->loan = loan->number;
     list_add(&lender->broods, brood);
-    self->counts.tasks_lent += loan->task_count;
+    self->counts.tasks_lent += loan->is_seats ? 0 : loan->task_count;
 }
 
 static void end(Scheduler *self, Job *brood)
@@ -61,6 +63,22 @@ void broods_end(Scheduler *self, Share *lender)
     EACH (Job, brood, &lender->broods)
         end(self, brood);
     lender->awaited = (LentTask){0};
+}
+
+void broods_withdraw(Scheduler *self, Share *lender, Withdrawal withdrawal)
+{
+    EACH (Job, brood, &lender->broods)
+        if (withdrawal == WITHDRAW_ALL_LOANS ||
+            (withdrawal == WITHDRAW_SEATS && job_id_is_seats(brood->record.id.text)))
+            end(self, brood);
+}
+
+unsigned broods_count_seats_taken(const Share *lender)
+{
+    size_t count = 0;
+    EACH (Job, brood, &lender->broods)
+        count += job_id_is_seats(brood->record.id.text) ? brood->leases.count : 0;
+    return (unsigned)count;
 }
 
 void broods_await(Scheduler *self, Share *lender, LentTask awaited)
@@ -104,7 +122,10 @@ static void collect(Job *brood, Buffer *returns)
 void broods_collect(Scheduler *self, Share *lender, Buffer *returns)
 {
     EACH (Job, brood, &lender->broods) {
+        size_t length = returns->length;
         collect(brood, returns);
+        if (job_id_is_seats(brood->record.id.text))
+            buffer_truncate(returns, length);
         if (job_is_all_stored(brood))
             end(self, brood);
     }

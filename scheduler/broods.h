@@ -15,6 +15,10 @@ void brood_start(Scheduler *self, Share *lender, const Loan *loan);
 // Ends all that the share has lent.
 void broods_end(Scheduler *self, Share *lender);
 
+void broods_withdraw(Scheduler *self, Share *lender, Withdrawal withdrawal);
+
+unsigned broods_count_seats_taken(const Share *lender);
+
 // Stops the share until something comes back of that task.
 void broods_await(Scheduler *self, Share *lender, LentTask awaited);
 

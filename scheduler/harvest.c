@@ -70,7 +70,7 @@ static bool agrees(const Harvest *self, Comparison *walk, Cursor at, PieceKind k
     walk->at = cursor_after(at, first_kind);
     // A time limit may strike one run of a task and spare another.
     return kind == PIECE_FAILED || first_kind == PIECE_FAILED ||
-           (kind == first_kind && bytes_equal(piece, first));
+           (kind == first_kind && (kind == PIECE_ASIDE || bytes_equal(piece, first)));
 }
 
 static bool add_what_is_new(Harvest *self, const char *node, Cursor at, Bytes pieces,

@@ -26,7 +26,7 @@ bool pieces_take(Bytes *pieces, PieceKind *kind, Bytes *piece)
     header = le32toh(header);
     size_t length = header >> KIND_BITS;
     size_t rest = pieces->length - sizeof header;
-    if ((header & KIND_MASK) > PIECE_FAILED || length > PIECE_BYTES_LIMIT || length > rest)
+    if (length > PIECE_BYTES_LIMIT || length > rest)
         return false;
     *kind = (PieceKind)(header & KIND_MASK);
     *piece = (Bytes){pieces->data + sizeof header, length};

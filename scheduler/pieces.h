@@ -11,6 +11,7 @@ typedef enum {
     PIECE_MORE = 0,
     PIECE_LAST = 1,
     PIECE_FAILED = 2, // The last of its task, and of its job.
+    PIECE_ASIDE = 3,  // As PIECE_MORE, but it tells how the task was run, so copies may differ.
 } PieceKind;
 
 enum { PIECE_BYTES_LIMIT = 512 * 1024 };
@@ -31,10 +32,15 @@ static inline bool cursor_equal(Cursor left, Cursor right)
     return left.task == right.task && left.sequence == right.sequence;
 }
 
+static inline bool piece_ends_task(PieceKind kind)
+{
+    return kind == PIECE_LAST || kind == PIECE_FAILED;
+}
+
 static inline Cursor cursor_after(Cursor cursor, PieceKind kind)
 {
-    return kind == PIECE_MORE ? (Cursor){cursor.task, cursor.sequence + 1}
-                              : (Cursor){cursor.task + 1, 0};
+    return piece_ends_task(kind) ? (Cursor){cursor.task + 1, 0}
+                                 : (Cursor){cursor.task, cursor.sequence + 1};
 }
 
 void pieces_append(Buffer *pieces, PieceKind kind, Bytes piece);

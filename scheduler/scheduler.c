@@ -5,6 +5,7 @@
 #include "common/memory.h"
 #include "scheduler/broods.h"
 #include "scheduler/desk.h"
+#include "scheduler/post.h"
 #include "scheduler/vicinity.h"
 #include "scheduler/warden.h"
 
@@ -121,6 +122,9 @@ static bool dispatch_from_node(Scheduler *self, const char *node, const WireMess
     case BODY(NOTICE):
         notices_on_notice(self, message->job, message->notice);
         return true;
+    case BODY(POST):
+        post_on_message(self, node, message->post);
+        return true;
     case BODY(GRANT):
     case BODY(RECEIPT):
     case BODY(PART):
@@ -205,6 +209,15 @@ void scheduler_turn_ended(Scheduler *self, unsigned worker, const TurnOutcome *o
 {
     steady_advance(&self->clock, now_ms);
     turns_on_ended(self, worker, outcome);
+    settle(self);
+}
+
+void scheduler_post(Scheduler *self, const Letterhead *head, Bytes letter, uint64_t now_ms)
+{
+    steady_advance(&self->clock, now_ms);
+    Share *share = share_with_machine(self, head->share);
+    if (share)
+        post_send(self, share, &head->peer, letter);
     settle(self);
 }
 

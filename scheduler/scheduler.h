@@ -18,6 +18,7 @@ enum {
     JOB_ID_LIMIT = 32,                          // Letters, digits and '-'.
     PARCEL_BYTES_LIMIT = 128 * 1024 * 1024,     // A job's description, or one input.
     CHECKPOINT_BYTES_LIMIT = 256 * 1024 * 1024, // A larger task goes without.
+    LETTER_BYTES_LIMIT = 512 * 1024 * 1024,
     TURN_BYTES_LIMIT = 256 * 1024,              // A turn ends once its pieces come to this.
     SCHEDULER_MESSAGE_BYTES_LIMIT = 1536 * 1024 // Nothing longer is ever sent.
 };
@@ -35,7 +36,39 @@ typedef struct {
     uint64_t number; // The lender's own name for it, from 1; 0 for no loan.
     uint64_t task_count;
     Bytes description;
+    // Its tasks are seats: each has an empty worker to itself, or is not run at all. They deal with
+    // the lender by letter, and nothing of them comes back.
+    bool is_seats;
 } Loan;
+
+// Where a running task gets its letters; see scheduler/post.h.
+typedef struct {
+    char node[CLUSTER_NAME_LIMIT + 1];
+    uint64_t share;
+} PostAddress;
+
+static inline bool post_address_equal(const PostAddress *left, const PostAddress *right)
+{
+    return left->share == right->share && strcmp(left->node, right->node) == 0;
+}
+
+typedef struct {
+    uint64_t share;   // Of this node.
+    PostAddress peer; // Whom it is from, or for.
+    bool is_lost;     // It is no letter, but word that the peer is lost.
+} Letterhead;
+
+// What a task needs to know to offer seats, or to take one.
+typedef struct {
+    bool is_seat;
+    PostAddress address;
+    unsigned near_workers; // The others of this node.
+    unsigned far_workers;  // At most.
+    unsigned seats_taken;  // Of those that it has offered.
+    bool is_crowded;       // Another job has been taking turns on this worker.
+} Seating;
+
+typedef enum { WITHDRAW_NOTHING, WITHDRAW_SEATS, WITHDRAW_ALL_LOANS } Withdrawal;
 
 typedef struct {
     uint64_t loan; // 0 for none.
@@ -63,6 +96,7 @@ typedef struct {
     Bytes returns;         // What has come back of the task's loans; see scheduler/returns.h.
     Bytes checkpoint;      // If not empty, the task starts from this.
     bool wants_checkpoint; // Of the machine that is kept at the end, if any.
+    Seating seating;
 } Turn;
 
 // A turn ends at `task_end`, after a failed task, at the end of its slice, at TURN_BYTES_LIMIT,
@@ -78,6 +112,8 @@ typedef struct {
     LentTask awaited;
     Bytes checkpoint;
     uint64_t freezing_us;
+    bool defers_checkpoint; // It is making ready for one, so the next turn should ask again.
+    Withdrawal withdrawal;  // Comes before any new loan.
 } TurnOutcome;
 
 // Names one connection of a client. The host chooses these, and ignores one that has gone.
@@ -93,6 +129,9 @@ typedef struct {
 
     // Frees the machine that the worker keeps, if any. The worker may be in another share's turn.
     void (*drop_share)(void *context, unsigned worker, uint64_t share);
+
+    // For the machine that the worker keeps, or is about to make. It may come during any turn.
+    void (*deliver_letter)(void *context, unsigned worker, const Letterhead *head, Bytes letter);
 
     // No share or turn uses this plan any more.
     void (*drop_plan)(void *context, uint64_t plan);
@@ -127,6 +166,9 @@ bool scheduler_receive_from_client(Scheduler *self, ClientId client, const char 
 
 void scheduler_turn_ended(Scheduler *self, unsigned worker, const TurnOutcome *outcome,
                           uint64_t now_ms);
+
+// Sends a letter from a task, in the middle of its turn.
+void scheduler_post(Scheduler *self, const Letterhead *head, Bytes letter, uint64_t now_ms);
 
 // The worker's process died while it ran `task`, or between turns, and all its machines are gone.
 // The worker is taken to be free again.

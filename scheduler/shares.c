@@ -7,6 +7,7 @@
 
 #include "common/memory.h"
 #include "scheduler/broods.h"
+#include "scheduler/post.h"
 
 enum {
     OUTBOX_BYTES_LIMIT = 2 * TURN_BYTES_LIMIT,
@@ -41,6 +42,7 @@ void share_destroy(Share *share)
 {
     list_remove(&share->work->shares, share);
     list_release(&share->broods);
+    post_release(share);
     checkpoints_release(&share->checkpoints);
     buffer_release(&share->outbox);
     free(share);
@@ -51,6 +53,15 @@ Share *share_find(const Work *work, uint64_t lease)
     EACH (Share, share, &work->shares)
         if (share->lease == lease)
             return share;
+    return NULL;
+}
+
+Share *share_with_machine(const Scheduler *self, uint64_t id)
+{
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            if (share->id == id && share->worker != NO_WORKER)
+                return share;
     return NULL;
 }
 
@@ -78,6 +89,7 @@ static void free_machine(Scheduler *self, Share *share)
     if (share->worker != NO_WORKER)
         self->host.drop_share(self->host.context, (unsigned)share->worker, share->id);
     broods_end(self, share);
+    post_close(self, share);
     share->worker = NO_WORKER;
     share->memory_bytes = 0;
     share->progress = 0;
@@ -201,6 +213,7 @@ void shares_advance(Scheduler *self, Work *work)
 {
     EACH (Share, share, &work->shares) {
         checkpoints_advance(self, share);
+        post_advance(self, share);
         if (is_leaving(self) && !share->is_closing)
             leave(self, share);
         if (ms_since(self, share->heard_ms) >= ORPHAN_MS)

@@ -2,6 +2,7 @@
 //
 //   neighbour  vicinity.c notices.c                        keeps the loops, and passes notices on
 //   worker     work.c shares.c turns.c checkpoints.c       claims shares of jobs, and runs them
+//              post.c                                      and carries letters between them
 //   owner      owner.c leases.c storing.c pins.c broods.c  leases out a job, and keeps its results
 //   warden     warden.c                                    finds owners for orphaned jobs
 //   desk       desk.c errands.c delivery.c                 serves clients

@@ -10,6 +10,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "scheduler/broods.h"
+#include "scheduler/vicinity.h"
 
 enum {
     SHARE_TARGET_US = 800 * SLICE_MS,   // A share should fit in one turn.
@@ -19,11 +20,16 @@ enum {
     SQUELCHED_COST = 8, // How much dearer time is while a more urgent job wants the worker.
     EVICTION_LIMIT = 3,
     EVICTION_PAUSE_MS = 5000,
+    // A turn that follows another job's adds this much to a share's crowding; any other takes 1.
+    CROWDING_STEP = 4,
+    CROWDED = 3 * CROWDING_STEP,
 };
 
 typedef struct {
     Share *share;      // Whose turn it is, or NULL.
     uint64_t level_us; // What the last job to start had been charged.
+    JobId last_root;
+    int32_t last_priority;
 
     // For the turn in hand.
     Input input;
@@ -88,6 +94,22 @@ static bool is_outranked(const Scheduler *self, const Work *work, unsigned worke
     return false;
 }
 
+static bool keeps_active_share(const Scheduler *self, unsigned worker)
+{
+    EACH (Work, work, &self->works)
+        EACH (Share, share, &work->shares)
+            if (share->worker == (int)worker && share_is_active(share))
+                return true;
+    return false;
+}
+
+static bool may_begin(const Scheduler *self, const Work *work, unsigned worker)
+{
+    if (job_id_is_seats(work->id.text))
+        return !keeps_active_share(self, worker);
+    return work_is_starved(self, work) || !is_outranked(self, work, worker);
+}
+
 static Share *choose(const Scheduler *self, unsigned worker)
 {
     Share *best = NULL;
@@ -95,13 +117,40 @@ static Share *choose(const Scheduler *self, unsigned worker)
     EACH (Work, work, &self->works) {
         uint64_t charged_us = MAX(work->charged_us[worker], self->workers->all[worker].level_us);
         Share *share = charged_us < best_us ? offer(work, worker) : NULL;
-        if (!share || (share->worker == NO_WORKER && !work_is_starved(self, work) &&
-                       is_outranked(self, work, worker)))
+        if (!share || (share->worker == NO_WORKER && !may_begin(self, work, worker)))
             continue;
         best = share;
         best_us = charged_us;
     }
     return best;
+}
+
+static void note_crowding(Worker *worker, Share *share)
+{
+    const Work *work = share->work;
+    bool follows_rival = *worker->last_root.text &&
+                         !text_equal(worker->last_root.text, work->root.text) &&
+                         worker->last_priority <= work->notice.priority;
+    if (follows_rival)
+        share->crowding = MIN(share->crowding + CROWDING_STEP, 2 * CROWDED);
+    else if (share->crowding > 0)
+        share->crowding--;
+    worker->last_root = work->root;
+    worker->last_priority = work->notice.priority;
+}
+
+static Seating seating_of(const Scheduler *self, const Share *share)
+{
+    Seating seating = {
+        .is_seat = job_id_is_seats(share->work->id.text),
+        .address.share = share->id,
+        .near_workers = self->workers->count - 1,
+        .far_workers = vicinity_far_workers(self->vicinity),
+        .seats_taken = broods_count_seats_taken(share),
+        .is_crowded = share->crowding >= CROWDED,
+    };
+    memcpy(seating.address.node, self->name.text, sizeof seating.address.node);
+    return seating;
 }
 
 static void start(Scheduler *self, unsigned index, Share *share)
@@ -118,6 +167,7 @@ static void start(Scheduler *self, unsigned index, Share *share)
     share->checkpoints.has_handed_over = is_leaving(self);
     worker->wants_checkpoint = is_leaving(self) || checkpoints_are_due(self, share);
     broods_collect(self, share, &worker->returns);
+    note_crowding(worker, share);
 
     Turn turn = {
         .share = share->id,
@@ -133,6 +183,7 @@ static void start(Scheduler *self, unsigned index, Share *share)
         .returns = buffer_bytes(&worker->returns),
         .checkpoint = buffer_bytes(&share->checkpoints.found),
         .wants_checkpoint = worker->wants_checkpoint,
+        .seating = seating_of(self, share),
     };
     memcpy(turn.job, work->root.text, sizeof turn.job);
     if (share->input && share->input->is_whole) {
@@ -141,15 +192,6 @@ static void start(Scheduler *self, unsigned index, Share *share)
         turn.input = &worker->input;
     }
     self->host.start_turn(self->host.context, index, &turn);
-}
-
-static bool keeps_active_share(const Scheduler *self, unsigned worker)
-{
-    EACH (Work, work, &self->works)
-        EACH (Share, share, &work->shares)
-            if (share->worker == (int)worker && share_is_active(share))
-                return true;
-    return false;
 }
 
 static void start_last_turns(Scheduler *self)
@@ -180,6 +222,8 @@ void turns_advance(Scheduler *self)
 static void size_next_share(const Share *share)
 {
     Work *work = share->work;
+    if (job_id_is_seats(work->id.text))
+        return;
     uint64_t tasks = MAX(share->made.task - share->first_task, 1);
     uint64_t by_time = SHARE_TARGET_US * tasks / MAX(share->elapsed_us, 1);
     uint64_t by_bytes = TURN_BYTES_LIMIT * tasks / MAX(share->bytes_made, 1);
@@ -271,6 +315,7 @@ static void ask_for_input(Scheduler *self, Share *share, const char *name)
 
 static void note_loans(Scheduler *self, Share *share, const TurnOutcome *outcome)
 {
+    broods_withdraw(self, share, outcome->withdrawal);
     if (outcome->loan.number)
         brood_start(self, share, &outcome->loan);
     broods_await(self, share, outcome->awaited);
@@ -291,7 +336,7 @@ static void pause_share(Scheduler *self, Share *share, const TurnOutcome *outcom
         share->has_news |= share->task_end > share->made.task + 1;
         share->task_end = share->made.task + 1;
     }
-    if (self->workers->all[share->worker].wants_checkpoint)
+    if (self->workers->all[share->worker].wants_checkpoint && !outcome->defers_checkpoint)
         checkpoints_write(self, share, outcome->checkpoint, outcome->freezing_us);
     if (outcome->needs_input)
         ask_for_input(self, share, outcome->needs_input);

@@ -13,6 +13,7 @@ enum {
     DEAD_PING_MS = 1000,
     CROSSING_MS = 50,    // Pings that cross serve as each other's answers.
     STAND_IN_DEPTH = 16, // So that this many in a row can die at once, and be bridged in one go.
+    PRESUMED_WORKERS = 64,
     NEIGHBOUR_LIMIT = 6 * LOOPS_PER_NODE_LIMIT,
 };
 
@@ -32,6 +33,7 @@ typedef struct {
 struct Vicinity {
     uint32_t count;
     NodeIndex own;
+    unsigned far_workers;
     Peer *all;
     Peer **by_name;
     bool *alive;
@@ -64,6 +66,11 @@ NodeIndex vicinity_find(const Vicinity *vicinity, const char *name)
 bool vicinity_is_alive(const Vicinity *vicinity, NodeIndex node)
 {
     return node < vicinity->count && vicinity->alive[node];
+}
+
+unsigned vicinity_far_workers(const Vicinity *vicinity)
+{
+    return vicinity->far_workers;
 }
 
 const PointerList *vicinity_wardens(const Vicinity *vicinity)
@@ -196,6 +203,10 @@ Vicinity *vicinity_new(const Scheduler *self, const Vicinity *former)
         vicinity->all[node] = (Peer){.name = cluster->nodes[node].name, .index = node};
         vicinity->by_name[node] = &vicinity->all[node];
         vicinity->alive[node] = true;
+        if (!is_own_name(self, cluster->nodes[node].name))
+            vicinity->far_workers += cluster->nodes[node].workers == WORKERS_AUTOMATIC
+                                         ? PRESUMED_WORKERS
+                                         : (unsigned)cluster->nodes[node].workers;
         if (self->store && cluster->nodes[node].store)
             list_add(&vicinity->wardens, (char *)cluster->nodes[node].name);
     }

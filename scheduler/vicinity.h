@@ -16,6 +16,10 @@ void vicinity_destroy(Vicinity *vicinity);
 NodeIndex vicinity_find(const Vicinity *vicinity, const char *name);
 bool vicinity_is_alive(const Vicinity *vicinity, NodeIndex node);
 
+// How many workers the other nodes may have, dead or alive. One that leaves it to its host counts
+// as many.
+unsigned vicinity_far_workers(const Vicinity *vicinity);
+
 void vicinity_on_ping(Scheduler *self, const char *node, const WirePing *ping);
 void vicinity_tick(Scheduler *self);
 void vicinity_say_goodbye(Scheduler *self);

@@ -155,6 +155,8 @@ static bool body_is_valid(const WireMessage *message)
         return has_job && report_is_valid(message->report);
     case BODY(RECEIPT):
         return has_job && (unsigned)message->receipt->verdict <= VERDICT(DROP);
+    case BODY(POST):
+        return message->post->fragment.len <= FRAGMENT_BYTES_LIMIT;
     case BODY(CUSTODY):
         return has_job && (unsigned)message->custody->stage <= CUSTODY(ENDED) &&
                message->custody->tasks_done <= 2 * TASK_COUNT_LIMIT;

@@ -16,6 +16,7 @@ typedef Flex__Scheduler__Grant WireGrant;
 typedef Flex__Scheduler__Run WireRun;
 typedef Flex__Scheduler__Report WireReport;
 typedef Flex__Scheduler__Receipt WireReceipt;
+typedef Flex__Scheduler__Post WirePost;
 typedef Flex__Scheduler__Custody WireCustody;
 typedef Flex__Scheduler__Yield WireYield;
 typedef Flex__Scheduler__Reminder WireReminder;
@@ -51,6 +52,7 @@ enum {
     PATH_NODE_LIMIT = 32,
     TITLE_BYTES_LIMIT = 200,
     INPUT_NAME_BYTES_LIMIT = 4096,
+    FRAGMENT_BYTES_LIMIT = 64 * 1024,
     PART_BYTES_LIMIT = 256 * 1024,
     RUN_BYTES_LIMIT = TURN_BYTES_LIMIT + PIECE_BYTES_LIMIT + 8,
     GRANT_LEASE_LIMIT = 256,
@@ -79,6 +81,14 @@ bool job_id_is_valid(const char *text);
 static inline bool job_id_is_brood(const char *text)
 {
     return strncmp(text, BROOD_PREFIX, strlen(BROOD_PREFIX)) == 0;
+}
+
+// A brood of seats; see `Loan`.
+#define SEATS_PREFIX BROOD_PREFIX "seats-"
+
+static inline bool job_id_is_seats(const char *text)
+{
+    return strncmp(text, SEATS_PREFIX, strlen(SEATS_PREFIX)) == 0;
 }
 
 static inline bool text_equal(const char *left, const char *right)

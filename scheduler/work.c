@@ -116,7 +116,7 @@ bool work_is_squelched(const Scheduler *self, const Work *work)
 {
     EACH (Work, other, &self->works)
         if (other->notice.priority < work->notice.priority && work_is_on_offer(self, other) &&
-            !is_held(other))
+            !is_held(other) && !job_id_is_seats(other->id.text))
             return true;
     return false;
 }
@@ -147,13 +147,17 @@ static unsigned count_workers_for(const Scheduler *self, const Work *work)
     return work_is_squelched(self, work) ? 0 : count_workers_left(self, work->notice.priority);
 }
 
+static unsigned count_taken(const Scheduler *self, const Work *work)
+{
+    return count_active(work) + (now_ms(self) < work->claim_due_ms ? work->claimed : 0);
+}
+
 static unsigned count_taken_by_kin(const Scheduler *self, const Work *work)
 {
     unsigned taken = 0;
     EACH (Work, other, &self->works)
         if (other != work && works_are_kin(other, work))
-            taken +=
-                count_active(other) + (now_ms(self) < other->claim_due_ms ? other->claimed : 0);
+            taken += count_taken(self, other);
     return taken;
 }
 
@@ -165,8 +169,20 @@ static bool is_in_grace(const Scheduler *self, const Work *work)
     return !work->has_run && ms_since(self, work->known_ms) < GRACE_MS;
 }
 
+// All the groups of a model's sites wait for the slowest, so a seat never shares a worker.
+static unsigned count_seats_wanted(const Scheduler *self, const Work *work)
+{
+    unsigned left = workers_count(self->workers);
+    EACH (Work, other, &self->works)
+        if (other != work)
+            left -= MIN(left, count_taken(self, other));
+    return left;
+}
+
 static unsigned count_shares_wanted(const Scheduler *self, const Work *work)
 {
+    if (job_id_is_seats(work->id.text))
+        return count_seats_wanted(self, work);
     unsigned wanted = count_workers_for(self, work);
     if (wanted == 0)
         return work_is_starved(self, work) && count_taken_by_kin(self, work) == 0;
@@ -198,6 +214,7 @@ static void claim(Scheduler *self, Work *work, size_t shares)
     // While the owner has no room, only the task that all the others wait for is worth starting.
     // And a squelched job needs a worker here only if it is getting nowhere elsewhere.
     bool head_only = is_held(work) || count_workers_for(self, work) == 0;
+    head_only &= !job_id_is_seats(work->id.text);
     size_t limit = share_limit(self) * (head_only ? 2 : 1);
     if (work->shares.count >= limit || (head_only && now_ms(self) < work->head_claim_due_ms))
         return;

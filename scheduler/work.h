@@ -66,6 +66,8 @@ struct Share {
     LentTask awaited;
     uint64_t awaited_ms;
     Checkpoints checkpoints;
+    PointerList channels; // See post.c.
+    unsigned crowding;    // Rises while its turns follow another job's.
 
     bool is_closing; // It will run no more, and waits only for the owner to take its pieces.
     bool is_dropped; // The owner wants no more of it; it lasts only until its turn ends.
@@ -125,6 +127,9 @@ void work_advance(Scheduler *self);
 void share_new(Scheduler *self, Work *work, const WireLease *lease, bool is_suspect);
 void share_destroy(Share *share);
 Share *share_find(const Work *work, uint64_t lease);
+
+// By the id that the host knows. NULL unless a worker has begun it, and still keeps it.
+Share *share_with_machine(const Scheduler *self, uint64_t id);
 
 // Whether it is running or could be, but for a moment's wait for its owner.
 bool share_is_active(const Share *share);

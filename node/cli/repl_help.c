@@ -31,6 +31,7 @@ static const struct {
     {"just", "just LAYER do BODY\n  As within, but hides the layers beneath."},
     {"layer", "layer night [ to f(x) pass(x) * 2 ]\n  Redefines procedures, for use with within."},
     {"leave", "leave v\n  Gives v from a coroutine, makes a process passive, or ends the REPL."},
+    {"inbox", "inbox\n  The bag into which send delivers this site's messages."},
     {"make", "make bob.son is \"Bill\"\n  Adds a fact. Ask with bob.son is ?."},
     {"new", "new a, b <- 2\n  Declares variables in this scope."},
     {"now", "now\n  The simulated clock."},

@@ -14,6 +14,9 @@
 
 enum { PRECISION_DEFAULT_REPLICATIONS = 10000, WORKER_LIMIT = 4096 };
 
+// In the order of SitesWish.
+static const char *const SITES_WISHES[] = {"auto", "spread", "together", NULL};
+
 // Numbers that were not given are 0.
 typedef struct {
     const char *model;
@@ -30,6 +33,7 @@ typedef struct {
     uint64_t memory_bytes;
     double timeout_seconds;
     int64_t workers;
+    int sites;
     SessionOptions session;
     int64_t priority;
     bool detaches;
@@ -72,6 +76,8 @@ static bool parse_flags(RunFlags *flags, int argc, char **argv, Status *status)
          .positive = &flags->timeout_seconds},
         {"jobs", "N", "Workers on this host (one for each processor)", .integer = &flags->workers,
          .low = 1, .high = WORKER_LIMIT},
+        {"sites", "WHERE", "Where a model's sites run: spread, together, or auto (the default)",
+         .choice = &flags->sites, .choices = SITES_WISHES},
         {"cluster", "FILE", "Run on that cluster (or FLEXM_CLUSTER)",
          .text = &flags->session.cluster_file, .environment = "FLEXM_CLUSTER"},
         {"key", "FILE", "The user's secret key (the first listed user's that is at hand)",
@@ -157,6 +163,7 @@ static bool set_replications(Job *job, const RunFlags *flags, Error *error)
     if (flags->replications && !flags->only_replication)
         job->replications = (uint64_t)flags->replications;
     job->memory_limit_bytes = flags->memory_bytes;
+    job->sites = (uint32_t)flags->sites;
     job->timeout_seconds = flags->timeout_seconds;
     job->precisions = arena_allocate(&job->arena, flags->precisions.count * sizeof(Precision));
     for (size_t i = 0; i < flags->precisions.count; i++) {

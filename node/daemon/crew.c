@@ -25,7 +25,7 @@ enum {
     CHECK_INTERVAL_MS = 1000,
     STALLED_CHECK_LIMIT = 8,
     TURN_PROCESSOR_LIMIT_S = 600,
-    REPORT_LIMIT_BYTES = CHECKPOINT_BYTES_LIMIT + PARCEL_BYTES_LIMIT + 4 * 1024 * 1024,
+    REPORT_LIMIT_BYTES = LETTER_BYTES_LIMIT + CHECKPOINT_BYTES_LIMIT + PARCEL_BYTES_LIMIT,
     READ_BYTES = 64 * 1024,
 };
 
@@ -229,6 +229,13 @@ void crew_drop_share(Crew *self, unsigned index, uint64_t share)
                    (WorkerOrder){.kind = ORDER_DROP_SHARE, .turn.share = share});
 }
 
+void crew_deliver_letter(Crew *self, unsigned index, const Letterhead *head, Bytes letter)
+{
+    if (self->workers[index].plan_count > 0)
+        give_order(&self->workers[index],
+                   (WorkerOrder){.kind = ORDER_LETTER, .head = *head, .letter = letter});
+}
+
 void crew_drop_plan(Crew *self, uint64_t plan)
 {
     for (unsigned i = 0; i < self->size; i++) {
@@ -263,16 +270,20 @@ static bool read_more(Worker *worker)
         buffer_append(&worker->incoming, block, (size_t)count);
         worker->active_ms = clock_now_ms();
     } while (count == sizeof block && worker->incoming.length <= REPORT_LIMIT_BYTES);
-    return worker->is_in_turn && worker->incoming.length <= REPORT_LIMIT_BYTES;
+    return worker->incoming.length <= REPORT_LIMIT_BYTES;
 }
 
-static bool parse_report(const Buffer *incoming, WorkerReport *report)
+// Takes the first report off `rest`, if all of it has come.
+static bool take_report(Bytes *rest, WorkerReport *report)
 {
-    if (incoming->length < sizeof *report)
+    if (rest->length < sizeof *report)
         return false;
-    memcpy(report, incoming->data, sizeof *report);
-    Bytes tail = {incoming->data + sizeof *report, incoming->length - sizeof *report};
-    return tail.length == report->tail_bytes && worker_report_attach(report, tail);
+    memcpy(report, rest->data, sizeof *report);
+    Bytes tail = {rest->data + sizeof *report, report->tail_bytes};
+    if (tail.length > rest->length - sizeof *report || !worker_report_attach(report, tail))
+        return false;
+    *rest = (Bytes){tail.data + tail.length, rest->length - sizeof *report - tail.length};
+    return true;
 }
 
 static void note_crash(Crew *self, unsigned index, Scheduler *scheduler)
@@ -292,13 +303,25 @@ static void converse(Crew *self, unsigned index, Scheduler *scheduler)
 {
     Worker *worker = &self->workers[index];
     flush(worker);
-    WorkerReport report;
     if (!read_more(worker)) {
         note_crash(self, index, scheduler);
-    } else if (parse_report(&worker->incoming, &report)) {
-        worker->is_in_turn = false;
-        scheduler_turn_ended(scheduler, index, &report.outcome, clock_now_ms());
-        buffer_release(&worker->incoming);
+        return;
+    }
+    Buffer incoming = worker->incoming;
+    Bytes rest = buffer_bytes(&incoming);
+    for (WorkerReport report; take_report(&rest, &report);) {
+        if (report.is_letter) {
+            report.head.peer.node[CLUSTER_NAME_LIMIT] = '\0';
+            scheduler_post(scheduler, &report.head, report.letter, clock_now_ms());
+        } else if (worker->is_in_turn) {
+            worker->is_in_turn = false;
+            scheduler_turn_ended(scheduler, index, &report.outcome, clock_now_ms());
+        }
+    }
+    if (rest.length < incoming.length) {
+        worker->incoming = (Buffer){0};
+        buffer_append(&worker->incoming, rest.data, rest.length);
+        buffer_release(&incoming);
     }
 }
 

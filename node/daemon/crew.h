@@ -12,9 +12,10 @@ typedef struct Crew Crew;
 Crew *crew_new(unsigned size);
 void crew_destroy(Crew *self);
 
-// These three answer the scheduler's calls of the same names.
+// These four answer the scheduler's calls of the same names.
 void crew_start_turn(Crew *self, unsigned index, const Turn *turn);
 void crew_drop_share(Crew *self, unsigned index, uint64_t share);
+void crew_deliver_letter(Crew *self, unsigned index, const Letterhead *head, Bytes letter);
 void crew_drop_plan(Crew *self, uint64_t plan);
 
 // Fills in one item for each worker.

@@ -72,6 +72,11 @@ static void drop_share(void *context, unsigned worker, uint64_t share)
     crew_drop_share(((Daemon *)context)->crew, worker, share);
 }
 
+static void deliver_letter(void *context, unsigned worker, const Letterhead *head, Bytes letter)
+{
+    crew_deliver_letter(((Daemon *)context)->crew, worker, head, letter);
+}
+
 static void drop_plan(void *context, uint64_t plan)
 {
     crew_drop_plan(((Daemon *)context)->crew, plan);
@@ -84,6 +89,7 @@ SchedulerHost daemon_scheduler_host(Daemon *self)
                            .send_to_client = send_to_client,
                            .start_turn = start_turn,
                            .drop_share = drop_share,
+                           .deliver_letter = deliver_letter,
                            .drop_plan = drop_plan,
                            .make_failure = task_failure_piece,
                            .save_reader = &job_save_reader};

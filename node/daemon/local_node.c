@@ -36,6 +36,9 @@ typedef struct {
     size_t drop_count;
     size_t drop_capacity;
     RunnerGauge gauge;
+    Runner *runner;
+    Buffer letters; // A queue, of a Letterhead and a letter by turns.
+    atomic_bool has_letters;
 } Worker;
 
 struct LocalNode {
@@ -92,6 +95,66 @@ static InputAnswer find_input_in_turn(void *context, const char *name, Buffer *c
     return answer;
 }
 
+// It is entered with the lock held, and lets go of it while it works.
+static void read_letters(Worker *worker)
+{
+    Buffer letters = worker->letters;
+    worker->letters = (Buffer){0};
+    worker->has_letters = false;
+    pthread_mutex_unlock(&worker->node->lock);
+    Bytes head_bytes, letter;
+    for (size_t at = 0;
+         queue_read(&letters, &at, &head_bytes) && queue_read(&letters, &at, &letter);) {
+        Letterhead head;
+        memcpy(&head, head_bytes.data, sizeof head);
+        runner_deliver(worker->runner, &head, letter);
+    }
+    buffer_release(&letters);
+    pthread_mutex_lock(&worker->node->lock);
+}
+
+static bool has_letters(void *worker)
+{
+    return ((Worker *)worker)->has_letters;
+}
+
+static bool receive_letters(void *context, uint64_t wait_ns)
+{
+    Worker *worker = context;
+    LocalNode *self = worker->node;
+    uint64_t end_ns = clock_now_ns() + wait_ns;
+    const struct timespec end = {(time_t)(end_ns / 1000000000), (long)(end_ns % 1000000000)};
+    if (!courier_watch(has_letters, worker, wait_ns) && wait_ns == 0)
+        return false;
+    pthread_mutex_lock(&self->lock);
+    while (!worker->has_letters && !self->is_stopping &&
+           pthread_cond_clockwait(&worker->wake, &self->lock, CLOCK_MONOTONIC, &end) == 0)
+        continue;
+    bool has_come = worker->has_letters && !self->is_stopping;
+    if (has_come)
+        read_letters(worker);
+    pthread_mutex_unlock(&self->lock);
+    return has_come;
+}
+
+static void send_letter(void *worker, const Letterhead *head, Bytes letter)
+{
+    LocalNode *self = ((Worker *)worker)->node;
+    pthread_mutex_lock(&self->lock);
+    if (!self->is_stopping)
+        scheduler_post(self->scheduler, head, letter, clock_now_ms());
+    pthread_mutex_unlock(&self->lock);
+}
+
+static void deliver_letter(void *context, unsigned index, const Letterhead *head, Bytes letter)
+{
+    Worker *worker = &((LocalNode *)context)->workers[index];
+    queue_add(&worker->letters, (Bytes){(const char *)head, sizeof *head});
+    queue_add(&worker->letters, letter);
+    worker->has_letters = true;
+    pthread_cond_signal(&worker->wake);
+}
+
 static void take_turn(Worker *worker, Runner *runner)
 {
     LocalNode *self = worker->node;
@@ -120,11 +183,14 @@ static void *work(void *argument)
 {
     Worker *worker = argument;
     LocalNode *self = worker->node;
-    Runner *runner = runner_new(&worker->gauge, find_input_in_turn, self);
+    const Courier courier = {worker, send_letter, receive_letters, clock_now_ns};
+    Runner *runner = worker->runner = runner_new(&worker->gauge, courier, find_input_in_turn, self);
     pthread_mutex_lock(&self->lock);
     while (!self->is_stopping) {
         if (worker->drop_count > 0)
             apply_drop(worker, runner);
+        else if (worker->has_letters)
+            read_letters(worker);
         else if (worker->has_turn)
             take_turn(worker, runner);
         else
@@ -222,7 +288,8 @@ LocalNode *local_node_new(unsigned workers, InputFinder *find_input, void *conte
                         .workers = memory_new(workers, sizeof *self->workers),
                         .worker_count = workers};
     cluster_add_node(self->cluster, LOCAL_NAME)->workers = (int)workers;
-    pthread_mutex_init(&self->lock, NULL);
+    // It is held for microseconds, and groups of sites take it twice in every window.
+    self->lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
     pthread_mutex_init(&self->input_lock, NULL);
     for (unsigned i = 0; i < workers; i++) {
         self->workers[i].node = self;
@@ -240,6 +307,7 @@ LocalNode *local_node_new(unsigned workers, InputFinder *find_input, void *conte
                  .send_to_client = send_to_client,
                  .start_turn = start_turn,
                  .drop_share = drop_share,
+                 .deliver_letter = deliver_letter,
                  .drop_plan = drop_plan,
                  .make_failure = task_failure_piece},
     };
@@ -272,6 +340,7 @@ void local_node_destroy(LocalNode *self)
     for (unsigned i = 0; i < self->worker_count; i++) {
         pthread_cond_destroy(&self->workers[i].wake);
         free(self->workers[i].drops);
+        buffer_release(&self->workers[i].letters);
     }
     free(self->workers);
     pthread_mutex_destroy(&self->lock);

@@ -28,6 +28,7 @@ typedef struct KeptPlan {
     uint64_t id;
     KeptJob *job;
     Borrowed *borrowed;
+    Buffer invitation;
     char *failure;
 } KeptPlan;
 
@@ -110,6 +111,8 @@ static KeptPlan *plan_for(Plans *self, const Turn *turn)
     Error error;
     if (!turn->is_lent)
         compile(kept->job, turn->description);
+    else if (turn->seating.is_seat)
+        buffer_append(&kept->invitation, turn->description.data, turn->description.length);
     else if (!(kept->borrowed = borrowed_open(turn->description, &error)))
         kept->failure = memory_copy_string(error.message);
     return kept;
@@ -126,7 +129,7 @@ TurnPlan plans_open(Plans *self, const Turn *turn)
         return (TurnPlan){.failure = kept->failure ?: job->failure};
     if (!job->plan)
         need_input(self, INPUT_OF_JOB);
-    return (TurnPlan){.plan = job->plan, .borrowed = kept->borrowed};
+    return (TurnPlan){job->plan, kept->borrowed, buffer_bytes(&kept->invitation), NULL};
 }
 
 static void let_go_of_job(KeptJob *job)
@@ -147,6 +150,7 @@ void plans_drop(Plans *self, uint64_t plan)
         *link = kept->next;
         let_go_of_job(kept->job);
         borrowed_destroy(kept->borrowed);
+        buffer_release(&kept->invitation);
         free(kept->failure);
         free(kept);
         return;

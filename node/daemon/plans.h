@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     Plan *plan;
     const Borrowed *borrowed; // NULL unless the tasks are lent.
+    Bytes invitation;         // If they are seats.
     const char *failure;
 } TurnPlan;
 

@@ -2,26 +2,35 @@
 
 #include <stdlib.h>
 
-#include "common/clock.h"
 #include "common/memory.h"
 #include "node/daemon/plans.h"
+#include "node/daemon/site_guest.h"
+#include "node/daemon/site_host.h"
+#include "node/experiment/task_sites.h"
 #include "scheduler/returns.h"
 
 enum {
     STEPS_BETWEEN_CHECKS = 20000,
     // The scheduler learns a machine's size only when a turn ends, so fast growth ends one.
     TURN_GROWTH_LIMIT_BYTES = 32 * 1024 * 1024,
+    // On a node that is stopping, for sites on other workers to send their images.
+    GATHERING_MS = 5000,
 };
 
+// What a share has in hand: a task, or a seat.
 typedef struct KeptTask {
     struct KeptTask *next;
     uint64_t share;
     uint64_t plan;
     Task *task;
+    uint64_t sequence; // Of the task's next piece.
+    SiteHost *host;    // Once the task's model has sites.
+    SiteGuest *guest;
 } KeptTask;
 
 struct Runner {
     RunnerGauge *gauge;
+    Courier courier;
     Plans plans;
     KeptTask *tasks;
     Buffer piece; // Or a loan's description.
@@ -29,10 +38,12 @@ struct Runner {
     Buffer checkpoint;
 };
 
-Runner *runner_new(RunnerGauge *gauge, InputFinder *find_input, void *context)
+Runner *runner_new(RunnerGauge *gauge, Courier courier, InputFinder *find_input, void *context)
 {
     Runner *self = memory_new(1, sizeof *self);
-    *self = (Runner){.gauge = gauge, .plans = {.find_input = find_input, .context = context}};
+    *self = (Runner){.gauge = gauge,
+                     .courier = courier,
+                     .plans = {.find_input = find_input, .context = context}};
     return self;
 }
 
@@ -47,31 +58,40 @@ void runner_destroy(Runner *self)
     free(self);
 }
 
-static Task *unlink_task(Runner *self, KeptTask **link)
+static KeptTask **link_to(Runner *self, uint64_t share)
 {
-    self->gauge->kept_tasks--;
-    KeptTask *kept = *link;
-    Task *task = kept->task;
-    *link = kept->next;
-    free(kept);
-    return task;
+    KeptTask **link = &self->tasks;
+    while (*link && (*link)->share != share)
+        link = &(*link)->next;
+    return link;
 }
 
-static Task *take_kept_task(Runner *self, uint64_t share)
+static KeptTask *kept_for(Runner *self, const Turn *turn)
 {
-    for (KeptTask **link = &self->tasks; *link; link = &(*link)->next) {
-        if ((*link)->share == share)
-            return unlink_task(self, link);
+    KeptTask **link = link_to(self, turn->share);
+    if (!*link) {
+        *link = memory_new(1, sizeof **link);
+        **link = (KeptTask){.share = turn->share, .plan = turn->plan};
+        self->gauge->kept_tasks++;
     }
-    return NULL;
+    return *link;
 }
 
-static void keep_task(Runner *self, const Turn *turn, Task *task)
+static void empty(KeptTask *kept)
 {
-    KeptTask *kept = memory_new(1, sizeof *kept);
-    *kept = (KeptTask){self->tasks, turn->share, turn->plan, task};
-    self->tasks = kept;
-    self->gauge->kept_tasks++;
+    task_destroy(kept->task);
+    site_host_destroy(kept->host);
+    site_guest_destroy(kept->guest);
+    *kept = (KeptTask){.next = kept->next, .share = kept->share, .plan = kept->plan};
+}
+
+static void drop(Runner *self, KeptTask **link)
+{
+    KeptTask *kept = *link;
+    *link = kept->next;
+    empty(kept);
+    free(kept);
+    self->gauge->kept_tasks--;
 }
 
 static void hand_in_piece(Runner *self, PieceKind kind)
@@ -80,15 +100,34 @@ static void hand_in_piece(Runner *self, PieceKind kind)
     buffer_truncate(&self->piece, 0);
 }
 
-static TaskState step(Runner *self, Task *task)
+static void hand_in_places(Runner *self, const KeptTask *kept, const Turn *turn)
 {
-    TaskState state = task_run(task, STEPS_BETWEEN_CHECKS, &self->piece);
+    Buffer piece = {0};
+    site_host_places(kept->host, kept->task, turn, &piece);
+    pieces_append(&self->pieces, PIECE_ASIDE, buffer_bytes(&piece));
+    buffer_release(&piece);
+}
+
+static void give_host_if_needed(Runner *self, KeptTask *kept, uint64_t index, const Turn *turn)
+{
+    if (!kept->host && task_sites(kept->task))
+        kept->host = site_host_new(&self->courier, kept->task, index, turn);
+}
+
+static TaskState step(Runner *self, KeptTask *kept, uint64_t index, const Turn *turn)
+{
+    task_allow_lending(kept->task, turn->may_lend);
+    TaskState state = task_run(kept->task, STEPS_BETWEEN_CHECKS, &self->piece);
+    give_host_if_needed(self, kept, index, turn);
+    if (state == TASK_DONE && kept->host && index == 0)
+        hand_in_places(self, kept, turn);
     if (state == TASK_PIECE)
         hand_in_piece(self, PIECE_MORE);
     else if (state == TASK_DONE)
         hand_in_piece(self, PIECE_LAST);
     else if (state == TASK_FAILED)
         hand_in_piece(self, PIECE_FAILED);
+    kept->sequence += state == TASK_PIECE;
     return state;
 }
 
@@ -105,38 +144,48 @@ static void hand_back(Task *task, Bytes returns)
     }
 }
 
-// The task that the turn goes on with, or NULL if it starts a new one.
-static Task *take_up_task(Runner *self, TurnPlan plan, const Turn *turn)
+// Leaves no task in hand if the turn starts a new one.
+static void take_up_task(Runner *self, KeptTask *kept, TurnPlan plan, const Turn *turn)
 {
-    Task *task = take_kept_task(self, turn->share);
-    if (task)
-        hand_back(task, turn->returns);
-    else if (turn->checkpoint.length > 0)
-        task = task_resume(plan.plan, plan.borrowed, turn->task, turn->checkpoint, turn->sequence);
-    return task;
+    kept->sequence = turn->sequence;
+    if (kept->task) {
+        hand_back(kept->task, turn->returns);
+    } else if (turn->checkpoint.length > 0) {
+        kept->task =
+            task_resume(plan.plan, plan.borrowed, turn->task, turn->checkpoint, turn->sequence);
+        give_host_if_needed(self, kept, turn->task, turn);
+        if (kept->host)
+            site_host_keep_checkpoint(kept->host, turn->checkpoint, turn->sequence);
+    }
 }
 
-// `*task` is the one in hand, before and after.
-static TaskState run_tasks(Runner *self, TurnPlan plan, const Turn *turn, Task **task)
+static bool can_freeze(const Task *task)
 {
-    uint64_t deadline_ns = clock_now_ns() + turn->slice_ms * UINT64_C(1000000);
-    size_t ceiling_bytes = (*task ? task_memory_bytes(*task) : 0) + TURN_GROWTH_LIMIT_BYTES;
+    return !task_sites(task) || sites_can_freeze(task_sites(task));
+}
+
+static TaskState run_tasks(Runner *self, KeptTask *kept, TurnPlan plan, const Turn *turn,
+                           uint64_t deadline_ns, TurnOutcome *outcome)
+{
+    size_t ceiling_bytes =
+        (kept->task ? task_memory_bytes(kept->task) : 0) + TURN_GROWTH_LIMIT_BYTES;
     for (uint64_t index = turn->task;;) {
-        if (!*task) {
+        if (!kept->task) {
             atomic_store_explicit(&self->gauge->task, index, memory_order_relaxed);
-            *task = task_new(plan.plan, plan.borrowed, index);
+            kept->task = task_new(plan.plan, plan.borrowed, index);
         }
-        task_allow_lending(*task, turn->may_lend);
-        TaskState state = step(self, *task);
+        if (kept->host &&
+            !site_host_attend(kept->host, &kept->task, kept->sequence, turn, deadline_ns, outcome))
+            return TASK_PAUSED;
+        TaskState state = step(self, kept, index, turn);
         if (state == TASK_DONE || state == TASK_FAILED) {
-            task_destroy(*task);
-            *task = NULL;
+            empty(kept);
             index++;
         }
         bool can_go_on = state == TASK_PAUSED || state == TASK_PIECE || state == TASK_DONE;
         if (!can_go_on || index == turn->task_end || self->gauge->must_stop ||
-            self->pieces.length >= TURN_BYTES_LIMIT || clock_now_ns() >= deadline_ns ||
-            (*task && task_memory_bytes(*task) > ceiling_bytes))
+            self->pieces.length >= TURN_BYTES_LIMIT || self->courier.now_ns() >= deadline_ns ||
+            (kept->task && task_memory_bytes(kept->task) > ceiling_bytes))
             return state;
     }
 }
@@ -148,34 +197,64 @@ static void describe_task(Runner *self, const Task *task, TaskState state, TurnO
     outcome->memory_bytes = task_memory_bytes(task);
     outcome->would_lend = task_would_lend(task);
     if (state == TASK_LENDS)
-        outcome->loan = (Loan){loan.loan, loan.index, buffer_bytes(&self->piece)};
+        outcome->loan = (Loan){loan.loan, loan.index, buffer_bytes(&self->piece), false};
     else if (state == TASK_AWAITS)
         outcome->awaited = (LentTask){loan.loan, loan.index};
 }
 
-static void freeze_task(Runner *self, Task *task, TurnOutcome *outcome)
+static void freeze_task(Runner *self, const KeptTask *kept, TurnOutcome *outcome)
 {
-    uint64_t start_ns = clock_now_ns();
-    if (task_freeze(task, &self->checkpoint) && self->checkpoint.length <= CHECKPOINT_BYTES_LIMIT)
+    uint64_t start_ns = self->courier.now_ns();
+    outcome->defers_checkpoint = !can_freeze(kept->task);
+    if (outcome->defers_checkpoint)
+        return;
+    bool is_frozen = task_freeze(kept->task, &self->checkpoint);
+    if (is_frozen && self->checkpoint.length <= CHECKPOINT_BYTES_LIMIT)
         outcome->checkpoint = buffer_bytes(&self->checkpoint);
-    outcome->freezing_us = (clock_now_ns() - start_ns) / 1000;
+    if (is_frozen && kept->host)
+        site_host_keep_checkpoint(kept->host, buffer_bytes(&self->checkpoint), kept->sequence);
+    if (task_sites(kept->task))
+        sites_end_freezing(task_sites(kept->task));
+    outcome->freezing_us = (self->courier.now_ns() - start_ns) / 1000;
+}
+
+static TaskState keep_seat(Runner *self, KeptTask *kept, TurnPlan plan, const Turn *turn,
+                           uint64_t deadline_ns, TurnOutcome *outcome)
+{
+    if (!kept->guest)
+        kept->guest = site_guest_new(&self->courier, turn->share, plan.plan, plan.invitation);
+    TaskState state =
+        kept->guest ? site_guest_take_turn(kept->guest, turn, deadline_ns) : TASK_DONE;
+    if (state == TASK_DONE) {
+        hand_in_piece(self, PIECE_LAST);
+        empty(kept);
+    } else {
+        outcome->memory_bytes = site_guest_memory_bytes(kept->guest);
+    }
+    return state;
 }
 
 static void use_turn(Runner *self, TurnPlan plan, const Turn *turn, TurnOutcome *outcome)
 {
-    Task *task = take_up_task(self, plan, turn);
+    KeptTask *kept = kept_for(self, turn);
+    take_up_task(self, kept, plan, turn);
     // The scheduler sizes later shares from this time, so it leaves out compiling and freezing.
-    uint64_t start_ns = clock_now_ns();
-    TaskState state = turn->slice_ms > 0 ? run_tasks(self, plan, turn, &task) : TASK_PAUSED;
-    outcome->elapsed_us = (clock_now_ns() - start_ns + 999) / 1000;
+    uint64_t start_ns = self->courier.now_ns();
+    bool must_gather = turn->slice_ms == 0 && kept->task && !can_freeze(kept->task);
+    uint64_t slice_ns = (must_gather ? GATHERING_MS : turn->slice_ms) * UINT64_C(1000000);
+    TaskState state = TASK_PAUSED;
+    if (slice_ns > 0)
+        state = (turn->seating.is_seat ? keep_seat : run_tasks)(self, kept, plan, turn,
+                                                                start_ns + slice_ns, outcome);
+    outcome->elapsed_us = (self->courier.now_ns() - start_ns + 999) / 1000;
     if (state != TASK_NEEDS_INPUT)
         buffer_truncate(&self->plans.needed_input, 0);
-    if (!task)
-        return;
-    describe_task(self, task, state, outcome);
-    if (turn->wants_checkpoint)
-        freeze_task(self, task, outcome);
-    keep_task(self, turn, task);
+    if (kept->task)
+        describe_task(self, kept->task, state, outcome);
+    if (kept->task && turn->wants_checkpoint)
+        freeze_task(self, kept, outcome);
+    if (!kept->task && !kept->guest)
+        runner_drop_share(self, turn->share);
 }
 
 TurnOutcome runner_take_turn(Runner *self, const Turn *turn)
@@ -198,18 +277,27 @@ TurnOutcome runner_take_turn(Runner *self, const Turn *turn)
     return outcome;
 }
 
+void runner_deliver(Runner *self, const Letterhead *head, Bytes letter)
+{
+    const KeptTask *kept = *link_to(self, head->share);
+    if (kept && kept->host)
+        site_host_deliver(kept->host, head, letter);
+    else if (kept && kept->guest)
+        site_guest_deliver(kept->guest, head, letter);
+}
+
 void runner_drop_share(Runner *self, uint64_t share)
 {
-    Task *task = take_kept_task(self, share);
-    if (task)
-        task_destroy(task);
+    KeptTask **link = link_to(self, share);
+    if (*link)
+        drop(self, link);
 }
 
 void runner_drop_plan(Runner *self, uint64_t plan)
 {
     for (KeptTask **link = &self->tasks; *link;) {
         if ((*link)->plan == plan)
-            task_destroy(unlink_task(self, link));
+            drop(self, link);
         else
             link = &(*link)->next;
     }

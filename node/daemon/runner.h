@@ -5,6 +5,7 @@
 
 #include <stdatomic.h>
 
+#include "node/daemon/courier.h"
 #include "node/experiment/task.h"
 #include "scheduler/scheduler.h"
 
@@ -18,11 +19,14 @@ typedef struct {
 typedef struct Runner Runner;
 
 // With no `find_input`, a task that needs an input ends the turn to ask for it.
-Runner *runner_new(RunnerGauge *gauge, InputFinder *find_input, void *context);
+Runner *runner_new(RunnerGauge *gauge, Courier courier, InputFinder *find_input, void *context);
 void runner_destroy(Runner *self);
 
 // The description is read only if the plan is new. The outcome lasts until the next turn.
 TurnOutcome runner_take_turn(Runner *self, const Turn *turn);
+
+// Between turns, or from the courier's `receive`.
+void runner_deliver(Runner *self, const Letterhead *head, Bytes letter);
 
 void runner_drop_share(Runner *self, uint64_t share);
 void runner_drop_plan(Runner *self, uint64_t plan);

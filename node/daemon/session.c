@@ -81,7 +81,7 @@ static bool take_piece(Session *self, Piece *piece, uint64_t now_ms)
     ClientPiece taken;
     if (!client_take_piece(self->client, &taken, now_ms))
         return false;
-    *piece = (Piece){taken.task, taken.kind != PIECE_MORE, taken.node, taken.bytes};
+    *piece = (Piece){taken.task, piece_ends_task(taken.kind), taken.node, taken.bytes};
     return true;
 }
 

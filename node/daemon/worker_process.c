@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -9,6 +10,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/memory.h"
 #include "node/daemon/runner.h"
 #include "node/daemon/worker_protocol.h"
@@ -37,26 +39,82 @@ static bool send_exactly(Bytes bytes)
     return true;
 }
 
-static bool report(const TurnOutcome *outcome)
+typedef struct {
+    Runner *runner;
+    bool is_connected;
+    Buffer drops; // WorkerOrder: those that came during the turn in hand.
+} Worker;
+
+static void report(Worker *self, WorkerReport report)
 {
     Buffer message = {0};
-    worker_report_write(&message, outcome);
-    bool is_sent = send_exactly(buffer_bytes(&message));
+    worker_report_write(&message, report);
+    self->is_connected &= send_exactly(buffer_bytes(&message));
     buffer_release(&message);
-    return is_sent;
 }
 
-static bool take_turn(Runner *runner, WorkerOrder *order)
+static void send_letter(void *worker, const Letterhead *head, Bytes letter)
 {
-    char *tail = memory_resize(NULL, order->tail_bytes + 1, 1);
-    bool is_connected = receive_exactly(tail, order->tail_bytes) &&
-                        worker_order_attach(order, (Bytes){tail, order->tail_bytes});
-    if (is_connected) {
-        TurnOutcome outcome = runner_take_turn(runner, &order->turn);
-        is_connected = report(&outcome);
+    report(worker, (WorkerReport){.is_letter = true, .head = *head, .letter = letter});
+}
+
+static void apply_drops(Worker *self)
+{
+    for (size_t at = 0; at < self->drops.length; at += sizeof(WorkerOrder)) {
+        WorkerOrder order;
+        memcpy(&order, self->drops.data + at, sizeof order);
+        if (order.kind == ORDER_DROP_SHARE)
+            runner_drop_share(self->runner, order.turn.share);
+        else
+            runner_drop_plan(self->runner, order.turn.plan);
     }
+    buffer_release(&self->drops);
+}
+
+static void obey(Worker *self, const WorkerOrder *order)
+{
+    if (order->kind == ORDER_LETTER)
+        runner_deliver(self->runner, &order->head, order->letter);
+    else if (order->kind == ORDER_TURN)
+        report(self, (WorkerReport){.outcome = runner_take_turn(self->runner, &order->turn)});
+    else
+        buffer_append(&self->drops, order, sizeof *order);
+}
+
+static void obey_next_order(Worker *self)
+{
+    WorkerOrder order;
+    self->is_connected &= receive_exactly(&order, sizeof order);
+    if (!self->is_connected)
+        return;
+    char *tail = memory_resize(NULL, order.tail_bytes + 1, 1);
+    self->is_connected = receive_exactly(tail, order.tail_bytes) &&
+                         worker_order_attach(&order, (Bytes){tail, order.tail_bytes});
+    if (self->is_connected)
+        obey(self, &order);
     free(tail);
-    return is_connected;
+}
+
+static bool await_order(uint64_t wait_ns)
+{
+    const struct timespec wait = {(time_t)(wait_ns / 1000000000), (long)(wait_ns % 1000000000)};
+    return ppoll(&(struct pollfd){WORKER_SOCKET, POLLIN, 0}, 1, &wait, NULL) > 0;
+}
+
+static bool has_order(void *context)
+{
+    (void)context;
+    return await_order(0);
+}
+
+// No turn is ordered during another.
+static bool receive_letters(void *worker, uint64_t wait_ns)
+{
+    Worker *self = worker;
+    if (!courier_watch(has_order, NULL, wait_ns) && (wait_ns == 0 || !await_order(wait_ns)))
+        return false;
+    obey_next_order(self);
+    return self->is_connected;
 }
 
 // If the host runs out of memory, the kernel should end a worker rather than its daemon.
@@ -80,16 +138,14 @@ bool worker_process_serve(Error *error)
     prctl(PR_SET_NAME, "flexm-worker");
     volunteer_for_the_oom_killer();
 
-    Runner *runner = runner_new(gauge, NULL, NULL);
-    for (WorkerOrder order; receive_exactly(&order, sizeof order);) {
-        if (order.kind == ORDER_DROP_SHARE)
-            runner_drop_share(runner, order.turn.share);
-        else if (order.kind == ORDER_DROP_PLAN)
-            runner_drop_plan(runner, order.turn.plan);
-        else if (!take_turn(runner, &order))
-            break;
+    Worker self = {.is_connected = true};
+    self.runner =
+        runner_new(gauge, (Courier){&self, send_letter, receive_letters, clock_now_ns}, NULL, NULL);
+    while (self.is_connected) {
+        obey_next_order(&self);
+        apply_drops(&self);
     }
-    runner_destroy(runner);
+    runner_destroy(self.runner);
     munmap(gauge, sizeof *gauge);
     return true;
 }

@@ -6,12 +6,12 @@
 #define ORDER_PARTS(order)                                                             \
     {                                                                                  \
         &(order)->turn.description, &(order)->turn.returns, &(order)->turn.checkpoint, \
-            &(order)->input.contents                                                   \
+            &(order)->input.contents, &(order)->letter                                 \
     }
 #define REPORT_PARTS(report)                                            \
     {                                                                   \
         &(report)->outcome.pieces, &(report)->outcome.loan.description, \
-            &(report)->outcome.checkpoint                               \
+            &(report)->outcome.checkpoint, &(report)->letter            \
     }
 
 // The header opens with the length of its tail.
@@ -56,11 +56,10 @@ bool worker_order_attach(WorkerOrder *order, Bytes tail)
     return is_sound;
 }
 
-void worker_report_write(Buffer *out, const TurnOutcome *outcome)
+void worker_report_write(Buffer *out, WorkerReport report)
 {
-    WorkerReport report = {.outcome = *outcome};
     Bytes *parts[] = REPORT_PARTS(&report);
-    write_message(out, &report, sizeof report, parts, COUNT_OF(parts), outcome->needs_input);
+    write_message(out, &report, sizeof report, parts, COUNT_OF(parts), report.outcome.needs_input);
 }
 
 bool worker_report_attach(WorkerReport *report, Bytes tail)

@@ -12,19 +12,24 @@ enum {
 
 typedef struct {
     size_t tail_bytes;
-    enum { ORDER_TURN, ORDER_DROP_SHARE, ORDER_DROP_PLAN } kind;
+    enum { ORDER_TURN, ORDER_DROP_SHARE, ORDER_DROP_PLAN, ORDER_LETTER } kind;
     Turn turn; // A drop uses only its share or its plan.
     Input input;
+    Letterhead head;
+    Bytes letter;
 } WorkerOrder;
 
-// Ends a turn.
+// Ends a turn, or in the middle of one sends a letter.
 typedef struct {
     size_t tail_bytes;
+    bool is_letter;
     TurnOutcome outcome;
+    Letterhead head;
+    Bytes letter;
 } WorkerReport;
 
 void worker_order_write(Buffer *out, WorkerOrder order);
-void worker_report_write(Buffer *out, const TurnOutcome *outcome);
+void worker_report_write(Buffer *out, WorkerReport report);
 
 // These make the struct point into its tail. False if the two do not fit.
 bool worker_order_attach(WorkerOrder *order, Bytes tail);

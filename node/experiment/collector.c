@@ -229,7 +229,23 @@ static bool check_header(Bytes piece, Error *error)
                          "the job's results are in format %d, from a newer flexm; this one knows "
                          "format %d",
                          (unsigned char)piece.data[0], PIECE_FORMAT);
-    return (unsigned char)piece.data[1] <= PIECE_LOCATED_FAILURE || refuse_damage(error);
+    return (unsigned char)piece.data[1] <= PIECE_PLACES || refuse_damage(error);
+}
+
+static bool add_places(Collector *self, Bytes body, Error *error)
+{
+    const char *end = memchr(body.data, '\n', body.length);
+    if (!end)
+        return refuse_damage(error);
+    Bytes remark = {body.data, (size_t)(end - body.data)};
+    Buffer line = {0};
+    buffer_format(&line, "flexm: note: %.*s", BYTES_FORMAT(remark));
+    if (remark.length > 0)
+        self->options.warn(self->options.context, buffer_bytes(&line));
+    buffer_release(&line);
+    return manifest_place_sites(&self->manifest,
+                                (Bytes){end + 1, body.length - remark.length - 1}) ||
+           refuse_damage(error);
 }
 
 CollectorState collector_add(Collector *self, Bytes piece, bool is_last, const char *node,
@@ -239,6 +255,8 @@ CollectorState collector_add(Collector *self, Bytes piece, bool is_last, const c
         return COLLECTOR_FAILED;
     PieceKind kind = (PieceKind)piece.data[1];
     Bytes body = {piece.data + PIECE_HEADER_BYTES, piece.length - PIECE_HEADER_BYTES};
+    if (kind == PIECE_PLACES)
+        return add_places(self, body, error) ? COLLECTOR_GOES_ON : COLLECTOR_FAILED;
     if (kind != PIECE_ENTRIES) {
         error_format(error, STATUS_MODEL_FAILED, "%.*s", BYTES_FORMAT(body));
         error->located = kind == PIECE_LOCATED_FAILURE;

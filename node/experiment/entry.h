@@ -14,7 +14,15 @@
 enum { PIECE_FORMAT = 1, PIECE_HEADER_BYTES = 2 };
 
 // A failure's body is its message, and it ends the task wherever the stream had got to.
-typedef enum { PIECE_ENTRIES = 0, PIECE_FAILURE = 1, PIECE_LOCATED_FAILURE = 2 } PieceKind;
+// The piece before the first task's last tells where any sites were, and is no part of the stream:
+// a line for the user, perhaps empty; a line of nodes, with spaces between; and for each site from
+// 1 on, a byte that counts from 0 along those nodes.
+typedef enum {
+    PIECE_ENTRIES = 0,
+    PIECE_FAILURE = 1,
+    PIECE_LOCATED_FAILURE = 2,
+    PIECE_PLACES = 3
+} PieceKind;
 
 typedef enum {
     ENTRY_NAME = 0,      // text. Only the writer and reader see these.

@@ -152,6 +152,7 @@ void job_pack(const Job *self, Buffer *description)
     message.timeout_seconds = self->timeout_seconds;
     message.keeps_rows = self->keeps_rows;
     message.traces = self->traces;
+    message.sites = self->sites;
     message.sample_interval = self->sample_interval;
     message.charted_scenarios = self->charted_scenarios;
     message.charted_replications = self->charted_replications;
@@ -229,6 +230,7 @@ static bool unpack_message(Job *self, const DescriptionMessage *message, Error *
     self->timeout_seconds = message->timeout_seconds;
     self->keeps_rows = message->keeps_rows;
     self->traces = message->traces;
+    self->sites = message->sites;
     self->sample_interval = message->sample_interval;
     self->charted_scenarios = message->charted_scenarios;
     self->charted_replications = message->charted_replications;

@@ -64,6 +64,7 @@ typedef struct {
     bool keeps_rows;             // Those given to `emit`.
     bool traces;
     double sample_interval; // 0 for none.
+    uint32_t sites;         // A SitesWish of scheduler/spreading.h.
     // Histograms and lines over time are kept only for the first scenarios and replications.
     uint32_t charted_scenarios;
     uint32_t charted_replications;

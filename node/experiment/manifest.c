@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "common/number.h"
 #include "common/version.h"
 #include "node/experiment/summary.h"
 
@@ -44,6 +45,7 @@ void manifest_release(Manifest *self)
     names_release(&self->nodes);
     free(self->hashes);
     free(self->task_counts);
+    json_decref(self->sites);
 }
 
 void manifest_count_task(Manifest *self, const char *node)
@@ -63,6 +65,25 @@ static void put(json_t *object, Bytes key, json_t *value)
     json_t *valid = summary_json_text(key);
     json_object_set_new(object, json_string_value(valid), value);
     json_decref(valid);
+}
+
+bool manifest_place_sites(Manifest *self, Bytes places)
+{
+    const char *end = memchr(places.data, '\n', places.length);
+    if (!end || self->sites)
+        return false;
+    json_t *nodes = json_array();
+    for (const char *at = places.data, *stop; at < end; at = stop + 1) {
+        stop = memchr(at, ' ', (size_t)(end - at)) ?: end;
+        json_array_append_new(nodes, summary_json_text((Bytes){at, (size_t)(stop - at)}));
+    }
+    self->sites = json_object();
+    bool is_sound = true;
+    for (const char *at = end + 1; is_sound && at < places.data + places.length; at++)
+        is_sound = json_object_set(self->sites, number_text((double)(at - end)).text,
+                                   json_array_get(nodes, (unsigned char)*at)) == 0;
+    json_decref(nodes);
+    return is_sound;
 }
 
 static json_t *describe_run(const Results *results, const char *job_id)
@@ -89,7 +110,7 @@ static void describe_work(const Manifest *self, json_t *root)
     json_object_set_new(root, "hash", json_string("BLAKE2b-256"));
     json_object_set_new(root, "inputs", inputs);
     json_object_set_new(root, "nodes", nodes);
-    json_object_set_new(root, "sites", json_object());
+    json_object_set_new(root, "sites", self->sites ? json_incref(self->sites) : json_object());
 }
 
 static json_t *describe_files(const Folder *folder)

@@ -29,6 +29,7 @@ static bool set_replications(const Order *self, Job *job, Error *error)
     if (self->replications && !self->only_replication)
         job->replications = self->replications;
     job->memory_limit_bytes = self->memory_bytes;
+    job->sites = self->sites;
     job->timeout_seconds = self->timeout_seconds;
     job->precisions = arena_allocate(&job->arena, self->precision_count * sizeof(Precision));
     for (size_t i = 0; i < self->precision_count; i++) {

@@ -15,6 +15,7 @@ typedef struct {
     ScenarioRequest scenarios; // A file that is named with no contents is read.
     uint64_t memory_bytes;
     double timeout_seconds;
+    uint32_t sites; // As in the job.
     bool traces;
     double sample_interval;
     bool may_write_files; // So its tasks must keep what the files and the report need.

@@ -5,6 +5,7 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "common/number.h"
+#include "node/experiment/task_sites.h"
 #include "node/experiment/task_state.h"
 
 enum {
@@ -199,6 +200,7 @@ TaskState task_run(Task *self, uint64_t budget, Buffer *piece)
         uint64_t steps = budget < STRIDE_STEPS ? budget : STRIDE_STEPS;
         budget -= steps;
         drop_sent_bytes(self);
+        bool had_sites = task_sites(self);
         advance(self, steps);
         if (self->state == SIMULATION_DONE || self->state == SIMULATION_FAILED)
             continue;
@@ -208,6 +210,8 @@ TaskState task_run(Task *self, uint64_t budget, Buffer *piece)
         // What it has shown goes out before it waits.
         if (self->state == SIMULATION_NEEDS_HOST && self->cuts_passed == self->cut_count)
             return self->loan.loan ? TASK_AWAITS : TASK_NEEDS_INPUT;
+        if (task_sites(self) && (!had_sites || sites_are_waiting(task_sites(self))))
+            return TASK_PAUSED;
     }
 }
 

@@ -15,6 +15,11 @@ void task_lend_console(const Console *lent)
     console = lent;
 }
 
+bool task_has_console(void)
+{
+    return console != NULL;
+}
+
 // What the model does while it runs
 
 static void note(Task *self, const Entry *entry)
@@ -99,21 +104,28 @@ static double on_sample(void *context, double time)
     return self->is_flooded ? INFINITY : fmin(self->sample_due, self->profile_due);
 }
 
-static TableAnswer on_table(void *context, const char *name, const Table **table, Error *error)
+static TableAnswer peek_table(void *context, const char *name, const Table **table, Error *error)
 {
     Task *self = context;
     const PlanTable *found = plan_table(self->plan, name);
     if (!found)
         return TABLE_PENDING;
-    size_t known = self->asked_tables.count;
-    if (found->was_asked && names_add(&self->asked_tables, bytes_of_string(name)) == known)
-        note(self, &(Entry){ENTRY_INPUT, bytes_of_string(name), .text = hash_bytes(&found->hash)});
     *table = found->table;
     if (found->table)
         return TABLE_READY;
     error_format(error, STATUS_MODEL_FAILED, "%s", found->refusal);
     error->located = found->refusal_is_located;
     return TABLE_FAILED;
+}
+
+static TableAnswer on_table(void *context, const char *name, const Table **table, Error *error)
+{
+    Task *self = context;
+    const PlanTable *found = plan_table(self->plan, name);
+    size_t known = self->asked_tables.count;
+    if (found && found->was_asked && names_add(&self->asked_tables, bytes_of_string(name)) == known)
+        note(self, &(Entry){ENTRY_INPUT, bytes_of_string(name), .text = hash_bytes(&found->hash)});
+    return found ? peek_table(self, name, table, error) : TABLE_PENDING;
 }
 
 static TableAnswer on_load(void *context, Bytes name, Bytes *image, Error *error)
@@ -149,7 +161,7 @@ SimulationOptions task_options(Task *self)
         .host.warn = on_warning,
         .host.weighs_growth = self->place.replication != job->first_replication,
         .find_table = on_table,
-        .beyond = {self, on_load, on_join},
+        .beyond = {self, on_load, on_join, peek_table},
     };
 }
 

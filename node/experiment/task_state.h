@@ -53,5 +53,8 @@ Task *task_prepare(Plan *plan, const Borrowed *borrowed, uint64_t index);
 
 SimulationOptions task_options(Task *self);
 
+// Whether what tasks show goes straight to a user, and not into their pieces.
+bool task_has_console(void);
+
 // Writes the entries that a replication leaves when it is done.
 void task_write_results(Task *self);

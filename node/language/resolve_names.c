@@ -195,6 +195,8 @@ static bool bind_device(Resolver *self, const FreeName *free_name)
         become_call(self, name, "_pointer", NULL);
     else if (is_read && bytes_are(name->text, "replication"))
         become_call(self, name, "_replication", NULL);
+    else if (is_read && bytes_are(name->text, "inbox"))
+        become_call(self, name, "_inbox", NULL);
     else
         return false;
     return true;

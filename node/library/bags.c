@@ -197,6 +197,14 @@ static Value put_item(Machine *machine, Native *self, Value item)
     return question ? value_of_object(question) : finish_put(machine, self, item, NULL, false);
 }
 
+bool bag_put_unasked(Machine *machine, Native *self, Value item)
+{
+    if (first_in(self, BAG_TAKERS_WITH_PROCEDURES))
+        return false;
+    finish_put(machine, self, item, NULL, false);
+    return true;
+}
+
 static void admit_first_putter(Machine *machine, Native *self, const Vector *grants)
 {
     Native *putter = first_in(self, BAG_PUTTERS);
@@ -326,11 +334,8 @@ static Value answer_question(Machine *machine, const Value *arguments)
     return continue_search(machine, bag, question, value_same(answer, VALUE_TRUE));
 }
 
-static Value builtin_bag(Machine *machine, const Value *arguments)
+Native *bag_new(Machine *machine, double capacity)
 {
-    double capacity = INFINITY;
-    if (argument_given(arguments, 0) && arguments[0].number != INFINITY)
-        capacity = argument_whole(machine, arguments, 0, 1, "a whole number from 1 up");
     Native *bag = native_new(machine, &bag_kind, BAG_FIELDS);
     Value *fields = bag->fields;
     fields[BAG_CAPACITY] = value_of_number(capacity);
@@ -340,7 +345,15 @@ static Value builtin_bag(Machine *machine, const Value *arguments)
     fields[BAG_TAKERS_OF_ANY] = value_of_object(chain_new(machine));
     fields[BAG_TAKERS_WITH_PROCEDURES] = value_of_object(chain_new(machine));
     fields[BAG_TAKERS_BY_SHAPE] = value_of_object(record_new(machine, 0));
-    return value_of_object(bag);
+    return bag;
+}
+
+static Value builtin_bag(Machine *machine, const Value *arguments)
+{
+    double capacity = INFINITY;
+    if (argument_given(arguments, 0) && arguments[0].number != INFINITY)
+        capacity = argument_whole(machine, arguments, 0, 1, "a whole number from 1 up");
+    return value_of_object(bag_new(machine, capacity));
 }
 
 static Native *argument_bag(Machine *machine, const Value *arguments, size_t index,

@@ -29,6 +29,12 @@ enum { TICKET_PROCESS = LINK_FIELDS, TICKET_BAG, TICKET_ARRIVAL, TICKET_REMOVES,
 extern const NativeKind bag_kind;
 extern const NativeKind bag_taker_kind;
 
+Native *bag_new(Machine *machine, double capacity);
+
+// For a bag with room, from outside any process. If some taker's pattern is a procedure, which
+// only a process could call, it gives false and does nothing.
+bool bag_put_unasked(Machine *machine, Native *self, Value item);
+
 Value bag_length(Machine *machine, Native *self);
 
 static inline void bag_note_change(Native *self)

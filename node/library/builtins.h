@@ -34,6 +34,8 @@ typedef enum {
     SLOT_SAVES,
     SLOT_STEERING,
     SLOT_PARAMETER_RULES,
+    SLOT_INBOX,
+    SLOT_SITES,
 } LibrarySlot;
 
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".

@@ -5,6 +5,7 @@
 #include "node/library/builtins.h"
 #include "node/library/image_preface.h"
 #include "node/library/simulation_state.h"
+#include "node/library/site_hooks.h"
 #include "node/machine/layers.h"
 #include "node/machine/report.h"
 
@@ -40,6 +41,7 @@ static Catalogue *catalogue_of(const Machine *machine)
 typedef struct {
     ImageCover cover;
     Bytes image;
+    Buffer sites; // The main machine has them in a slot, for as long as it takes to write it.
 } MachineImage;
 
 static void freeze_machine(Machine *machine, void *context)
@@ -49,16 +51,25 @@ static void freeze_machine(Machine *machine, void *context)
         machine_recover(machine);
     if (machine->state == MACHINE_FAILED)
         machine_fail(machine, "a run that has failed cannot be kept");
+    if (self->sites.length)
+        machine->library[SLOT_SITES] =
+            value_of_object(parcel_new(machine, buffer_bytes(&self->sites)));
     self->image = image_write_machine(catalogue_of(machine), machine, self->cover);
 }
 
 bool simulation_freeze(Simulation *self, ImageForm form, Buffer *image, Error *error)
 {
+    Buffer sites = {0};
+    if (self->sites && !sites_freeze(self->sites, form, &sites, error))
+        return false;
     Buffer preface = {0};
     if (form == IMAGE_SELF_CONTAINED)
         image_preface_append(&preface, self->model->forms);
-    MachineImage frozen = {.cover = {form == IMAGE_SELF_CONTAINED, buffer_bytes(&preface)}};
+    MachineImage frozen = {.cover = {form == IMAGE_SELF_CONTAINED, buffer_bytes(&preface)},
+                           .sites = sites};
     bool is_frozen = machine_protect(self->machine, freeze_machine, &frozen);
+    self->machine->library[SLOT_SITES] = VALUE_NONE;
+    buffer_release(&sites);
     buffer_release(&preface);
     if (!is_frozen)
         return error_set(error, STATUS_MODEL_FAILED, "%s", buffer_string(&self->machine->message));
@@ -101,11 +112,28 @@ static bool thaw(Simulation *self, Bytes image, Error *error)
                      buffer_string(&self->machine->message));
 }
 
-Simulation *simulation_thaw(Model *model, const SimulationOptions *options, Bytes image,
-                            Error *error)
+static bool thaw_sites(Simulation *self, Error *error)
+{
+    const Parcel *sites = value_as(self->machine->library[SLOT_SITES], OBJECT_PARCEL);
+    self->machine->library[SLOT_SITES] = VALUE_NONE;
+    return !sites || sites_thaw(self, parcel_bytes(sites), error);
+}
+
+Simulation *simulation_thaw_alone(Model *model, const SimulationOptions *options, Bytes image,
+                                  Error *error)
 {
     Simulation *self = simulation_new_empty(model, options, 0);
     if (thaw(self, image, error))
+        return self;
+    simulation_destroy(self);
+    return NULL;
+}
+
+Simulation *simulation_thaw(Model *model, const SimulationOptions *options, Bytes image,
+                            Error *error)
+{
+    Simulation *self = simulation_thaw_alone(model, options, image, error);
+    if (!self || thaw_sites(self, error))
         return self;
     simulation_destroy(self);
     return NULL;

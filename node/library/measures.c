@@ -7,6 +7,7 @@
 #include "common/spelling.h"
 #include "node/library/builtins.h"
 #include "node/library/simulation_state.h"
+#include "node/library/site_hooks.h"
 
 static Value record(Machine *machine, const Value *arguments, SubjectKind kind, Value value)
 {
@@ -78,7 +79,8 @@ static Value measure(Machine *machine, const Value *arguments)
 {
     Bytes name = argument_text(machine, arguments, 0)->bytes;
     double value = NAN;
-    if (measure_read(machine, name, &value))
+    if (simulation_of(machine)->member ? sites_read_measure(machine, &name, &value)
+                                       : measure_read(machine, name, &value))
         return isnan(value) ? VALUE_NONE : value_of_number(value);
     bool counts = false;
     if (!survey_could_report(simulation_of(machine)->model, name, &counts))

@@ -85,6 +85,9 @@ void survey_finish(Model *model);
 // Whether some subject of the program could report a measure, and if so whether it is a count.
 bool survey_could_report(const Model *model, Bytes name, bool *counts);
 
+// The set of kinds of those subjects that the program names and that report the measure.
+unsigned survey_kinds_reporting(const Model *model, Bytes name);
+
 // Gives VALUE_ABSENT for anything but a literal, or a vector or record of literals.
 Value literal_value(Machine *machine, const Node *node);
 

@@ -8,6 +8,7 @@
 #include "node/library/builtins.h"
 #include "node/library/renewal.h"
 #include "node/library/simulation_state.h"
+#include "node/library/site_hooks.h"
 #include "node/library/texts.h"
 #include "node/machine/compare.h"
 #include "node/machine/layers.h"
@@ -322,6 +323,11 @@ static void assign_inherited(Machine *machine)
         Value name = value_of_string(machine, inherited->described.name);
         Cell *cell = simulation_global(simulation, bytes_of_string(inherited->described.name));
         const Setting *setting = find_setting(&simulation->options, inherited->described.name);
+        if (setting && simulation->sites && sites_have_copied(simulation->sites, value_bytes(name)))
+            machine_fail(machine,
+                         "cannot set '%s': the context's sites have their own copies of it; have "
+                         "the model send them the new value",
+                         setting->name);
         if (setting)
             cell_assign(machine, cell, name,
                         parameter_read_setting(machine, &inherited->rule, *setting));
@@ -339,6 +345,11 @@ static Value enter_layer(Machine *machine, const Value *arguments)
     Layer *layer = cell ? value_as(cell->value, OBJECT_LAYER) : NULL;
     if (name && !layer)
         machine_fail(machine, "the model has no layer '%s'", name);
+    if (layer && simulation->sites)
+        machine_fail(machine,
+                     "cannot add the layer '%s': the context's sites have their own copies of the "
+                     "procedures; warm up a context for each layer",
+                     name);
     bool is_in_context = !simulation->model->main;
     if (layer && is_in_context)
         renewal_add_layer(machine, layer);

@@ -85,6 +85,8 @@ static Value terminate(Machine *machine, const Value *arguments)
                      value_describe(machine, arguments[0]).text);
     if (instance == machine->main && machine->is_interactive)
         machine_fail(machine, "the main process takes your statements; to go, write leave");
+    if (instance->state == STATE_SIMULATING)
+        clock_forbid_early_return(machine, "terminate");
     process_end(machine, instance, VALUE_NONE);
     return VALUE_NONE;
 }
@@ -113,6 +115,10 @@ static Value simulate(Machine *machine, const Value *arguments)
     double warmup = argument_time(machine, arguments, 1, 0);
     if (isinf(warmup))
         argument_refuse(machine, arguments, 1, "finite");
+    if (machine->clock.sharing.is_follower)
+        machine_fail(machine,
+                     "a site cannot call simulate: that of the main machine drives all the "
+                     "sites; to wait, use hold");
     if (machine->current != machine->main)
         machine_fail(machine,
                      "only the main process may call simulate; another process waits with hold");

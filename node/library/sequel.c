@@ -8,6 +8,7 @@
 #include "node/library/readers.h"
 #include "node/library/renewal.h"
 #include "node/library/simulation_state.h"
+#include "node/library/site_hooks.h"
 
 static bool attempt(Simulation *simulation, void (*work)(Machine *machine, void *context),
                     void *context, Error *error)
@@ -15,6 +16,13 @@ static bool attempt(Simulation *simulation, void (*work)(Machine *machine, void 
     Machine *machine = simulation->machine;
     return machine_protect(machine, work, context) ||
            error_set(error, STATUS_MODEL_FAILED, "%s", buffer_string(&machine->message));
+}
+
+static bool renew(Simulation *simulation, void (*work)(Machine *machine, void *context),
+                  Error *error)
+{
+    return attempt(simulation, work, NULL, error) &&
+           (!simulation->sites || sites_renew(simulation->sites, work, NULL, error));
 }
 
 // Opening and freezing
@@ -30,7 +38,7 @@ Simulation *sequel_open(Model *model, const SimulationOptions *options, Bytes im
     if (image.length == 0)
         return simulation_new(model, options);
     Simulation *self = simulation_thaw(model, options, image, error);
-    if (!self || attempt(self, meet_host, NULL, error))
+    if (!self || renew(self, meet_host, error))
         return self;
     simulation_destroy(self);
     return NULL;
@@ -64,14 +72,17 @@ typedef struct {
     Error *error;
 } Start;
 
+static void rekey(Machine *machine, void *context)
+{
+    (void)context;
+    const SimulationOptions *options = &simulation_of(machine)->options;
+    renewal_rekey(machine, options->seed, options->replication);
+    machine->clock.has_simulated = false;
+}
+
 static void start_model(Machine *machine, void *context)
 {
     Start *start = context;
-    if (start->sequel->is_copied) {
-        const SimulationOptions *options = &simulation_of(machine)->options;
-        renewal_rekey(machine, options->seed, options->replication);
-        machine->clock.has_simulated = false;
-    }
     start->code =
         simulation_compile_sequel(simulation_of(machine), start->sequel->path,
                                   buffer_bytes(&start->source), start->is_trial, start->error);
@@ -86,7 +97,8 @@ static Simulation *open_and_start(Model *model, const SimulationOptions *options
     Simulation *self = NULL;
     if (model->read_file(model->read_context, start->sequel->path, &start->source, start->error))
         self = sequel_open(model, options, start->sequel->image, start->error);
-    if (self && !(attempt(self, start_model, start, start->error) && start->code)) {
+    bool is_renewed = self && (!start->sequel->is_copied || renew(self, rekey, start->error));
+    if (!is_renewed || !attempt(self, start_model, start, start->error) || !start->code) {
         simulation_destroy(self);
         self = NULL;
     }

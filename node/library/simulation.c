@@ -7,6 +7,7 @@
 #include "node/library/builtins.h"
 #include "node/library/fork_state.h"
 #include "node/library/simulation_state.h"
+#include "node/library/site_hooks.h"
 #include "node/machine/measures.h"
 
 static void copy_options(Simulation *self, const SimulationOptions *options)
@@ -89,6 +90,7 @@ void simulation_destroy(Simulation *self)
     if (!self)
         return;
     forks_release(self);
+    sites_destroy(self->sites);
     machine_destroy(self->machine);
     arena_release(&self->arena);
     for (size_t i = 0; i < self->options.setting_count; i++) {
@@ -105,7 +107,7 @@ SimulationState simulation_run(Simulation *self, uint64_t budget)
     return forks_run(self, budget);
 }
 
-SimulationState simulation_run_alone(Simulation *self, uint64_t budget)
+SimulationState simulation_run_machine(Simulation *self, uint64_t budget)
 {
     static const SimulationState STATES[] = {
         [MACHINE_RUNNING] = SIMULATION_PAUSED, [MACHINE_NEEDS_HOST] = SIMULATION_NEEDS_HOST,
@@ -114,6 +116,14 @@ SimulationState simulation_run_alone(Simulation *self, uint64_t budget)
     };
     return STATES[self->image_stress.is_on ? image_stress_run(self, budget)
                                            : machine_run(self->machine, budget)];
+}
+
+SimulationState simulation_run_alone(Simulation *self, uint64_t budget)
+{
+    if (self->sites)
+        return sites_run(self->sites, budget);
+    SimulationState state = simulation_run_machine(self, budget);
+    return self->sites && state == SIMULATION_NEEDS_HOST ? SIMULATION_PAUSED : state;
 }
 
 typedef struct {
@@ -171,7 +181,8 @@ void simulation_names(Simulation *self, void (*visit)(void *context, Bytes name)
 void simulation_abort(Simulation *self, const char *message)
 {
     forks_abandon(self);
-    machine_abort(self->machine, message);
+    if (!self->sites || !sites_abort(self->sites, message))
+        machine_abort(self->machine, message);
 }
 
 const Error *simulation_error(const Simulation *self)
@@ -191,7 +202,8 @@ SimulationClock simulation_clock(const Simulation *self)
 
 size_t simulation_memory_bytes(const Simulation *self)
 {
-    return self->machine->heap.bytes + forks_memory_bytes(self);
+    size_t bytes = self->sites ? sites_memory_bytes(self->sites) : self->machine->heap.bytes;
+    return bytes + forks_memory_bytes(self);
 }
 
 void simulation_parameter(Simulation *self, size_t index, Buffer *shown)
@@ -215,10 +227,14 @@ static bool is_untouched(Machine *machine, Mention mention)
 
 void simulation_readings(Simulation *self, ReadingVisitor *visit, void *context)
 {
-    measures_visit(self->machine, visit, context);
+    Machine *measured = self->machine;
+    if (self->sites)
+        measured = sites_visit_readings(self->sites, visit, context);
+    else
+        measures_visit(measured, visit, context);
     for (size_t i = 0; i < self->model->mention_count; i++) {
         Mention mention = self->model->mentions[i];
-        if (is_untouched(self->machine, mention))
+        if (is_untouched(measured, mention))
             measures_visit_empty(mention.kind, mention.name, visit, context);
     }
 }
@@ -226,6 +242,8 @@ void simulation_readings(Simulation *self, ReadingVisitor *visit, void *context)
 void simulation_gauges(Simulation *self, ReadingVisitor *visit, void *context)
 {
     measures_visit_gauges(self->machine, visit, context);
+    if (self->sites)
+        sites_visit_gauges(self->sites, visit, context);
 }
 
 const Table *simulation_table(Machine *machine, const char *name)

@@ -16,7 +16,7 @@ typedef TableAnswer TableFinder(void *context, const char *name, const Table **t
 
 typedef enum { FORK_IS_HERE, FORK_IS_AWAY, FORK_IS_BACK } ForkPlace;
 
-// What a simulation and all the machines that it makes may ask of the world. Either may be NULL.
+// What a simulation and all the machines that it makes may ask of the world. Any may be NULL.
 typedef struct {
     void *context;
 
@@ -27,6 +27,10 @@ typedef struct {
     // Asks after a fork that may have been lent (see forks.h). If it is back, its outcome fills the
     // empty buffer. If it is away, the run pauses and asks again when it is next run.
     ForkPlace (*find_outcome)(void *context, uint64_t name, Buffer *outcome);
+
+    // For a host that records the calls of its `find_table`: the same, unrecorded. Sites use this,
+    // and the call is repeated on `find_table` at its place in the order of their output.
+    TableFinder *peek_table;
 } Beyond;
 
 typedef struct {

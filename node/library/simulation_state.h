@@ -12,6 +12,8 @@ struct Simulation {
     Arena arena;               // For the compilation in progress, so that a failure cannot leak it.
     struct Forks *forks;       // NULL until it joins or lends one.
     ImageStress image_stress;
+    struct Member *member; // Its place among the sites of a model, or NULL.
+    struct Sites *sites;   // Those that it has made itself, or NULL.
 };
 
 static inline Simulation *simulation_of(const Machine *machine)
@@ -26,6 +28,13 @@ SimulationState simulation_run_alone(Simulation *self, uint64_t budget);
 Simulation *simulation_new_empty(Model *model, const SimulationOptions *options, uint64_t key);
 Machine *simulation_make_machine(Simulation *self, uint64_t key);
 void simulation_add_model_names(Machine *machine);
+
+// Likewise, and not its sites either.
+SimulationState simulation_run_machine(Simulation *self, uint64_t budget);
+
+// As `simulation_thaw`, for a site, which can have no sites of its own.
+Simulation *simulation_thaw_alone(Model *model, const SimulationOptions *options, Bytes image,
+                                  Error *error);
 
 // Runs `work` on behalf of the host, which cannot be failed: a failure of it fails the run.
 void simulation_attempt(Machine *machine, void (*work)(Machine *machine, void *context),

@@ -22,6 +22,7 @@
     X(eval) \
     X(futures) \
     X(saves) \
+    X(sites) \
     /* The list ends here. */
 // clang-format on
 

@@ -192,3 +192,18 @@ bool survey_could_report(const Model *model, Bytes name, bool *counts)
     return could_report(name, kinds_named, model, counts) ||
            could_report(name, kinds_computed, model, counts);
 }
+
+unsigned survey_kinds_reporting(const Model *model, Bytes name)
+{
+    unsigned kinds = 0;
+    for (size_t i = 0; i < model->mention_count; i++) {
+        Mention mention = model->mentions[i];
+        size_t split = mention.name.length;
+        bool counts;
+        if (split <= name.length && bytes_equal(mention.name, (Bytes){name.data, split}) &&
+            measure_has_suffix(mention.kind, (Bytes){name.data + split, name.length - split},
+                               &counts))
+            kinds |= 1U << mention.kind;
+    }
+    return kinds;
+}

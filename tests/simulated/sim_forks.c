@@ -52,7 +52,7 @@ static void lend(SimForks *self, const Recipe *recipe, TurnOutcome *outcome, Buf
     Recipe lent = recipe_of_forks(recipe, self->first_lent);
     buffer_truncate(loan, 0);
     recipe_describe(&lent, loan);
-    outcome->loan = (Loan){THE_LOAN, lent.tasks, buffer_bytes(loan)};
+    outcome->loan = (Loan){THE_LOAN, lent.tasks, buffer_bytes(loan), false};
 }
 
 static bool run_at_home(SimForks *self, const Recipe *recipe, const Turn *turn,

@@ -119,6 +119,8 @@ static void on_turn_ended(World *world, void *subject, uint64_t detail)
         self->crashed_workers++;
         scheduler_worker_crashed(self->scheduler, index, task, world_ms(world));
     } else {
+        if (worker->runner)
+            sim_runner_post_letters(worker->runner, self->scheduler);
         // The worker may be given its next turn during the call.
         TurnOutcome outcome = worker->outcome;
         Buffer pieces = worker->pieces;
@@ -147,6 +149,11 @@ static void start_turn(void *context, unsigned index, const Turn *turn)
 static void drop_share(void *context, unsigned worker, uint64_t share)
 {
     sim_worker_drop_share(&((SimNode *)context)->workers[worker], share);
+}
+
+static void deliver_letter(void *context, unsigned worker, const Letterhead *head, Bytes letter)
+{
+    sim_worker_deliver(&((SimNode *)context)->workers[worker], head, letter);
 }
 
 static void drop_plan(void *context, uint64_t plan)
@@ -243,8 +250,8 @@ void sim_node_start(SimNode *self)
         .memory_bytes = world->options.memory_bytes,
         .seed = world_below(world, UINT64_MAX),
         .calendar_ms = calendar_ms,
-        .host = {self, send_for_scheduler, send_to_user, start_turn, drop_share, drop_plan,
-                 make_failure, NULL},
+        .host = {self, send_for_scheduler, send_to_user, start_turn, drop_share, deliver_letter,
+                 drop_plan, make_failure, NULL},
     };
     self->scheduler = scheduler_new(&options, world_ms(world));
     self->wake_us = UINT64_MAX;

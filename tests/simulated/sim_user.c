@@ -32,6 +32,8 @@ void sim_user_destroy(SimUser *self)
 {
     client_destroy(self->client);
     buffer_release(&self->last_piece);
+    buffer_release(&self->pieces);
+    buffer_release(&self->aside);
     free(self->tasks_by_node);
     free(self);
 }
@@ -89,6 +91,14 @@ static void check_piece(SimUser *self, const ClientPiece *piece)
         self->tasks_by_node[node] += kind != PIECE_MORE;
 }
 
+static void keep_piece(SimUser *self, const ClientPiece *piece)
+{
+    buffer_append(piece->kind == PIECE_ASIDE ? &self->aside : &self->pieces, piece->bytes.data,
+                  piece->bytes.length);
+    self->taken = cursor_after(self->taken, piece->kind);
+    self->saw_failure = piece->kind == PIECE_FAILED;
+}
+
 static bool has_enough(const SimUser *self)
 {
     return self->enough_tasks > 0 && self->taken.task >= self->enough_tasks && !self->saw_failure;
@@ -100,7 +110,7 @@ static void take_pieces(SimUser *self)
     ClientPiece piece;
     while (world->now_us >= self->busy_until_us && !has_enough(self) &&
            client_take_piece(self->client, &piece, world_ms(world))) {
-        check_piece(self, &piece);
+        (world->options.runs_models ? keep_piece : check_piece)(self, &piece);
         self->busy_until_us = world->now_us + self->piece_us;
     }
     if (has_enough(self)) {
@@ -112,7 +122,10 @@ static void take_pieces(SimUser *self)
 static void note_acceptance(SimUser *self)
 {
     Recipe recipe;
-    if (!recipe_read(client_description(self->client), &recipe) || recipe.salt != self->recipe.salt)
+    Bytes description = client_description(self->client);
+    if (self->world->options.runs_models
+            ? !bytes_equal(description, self->description)
+            : !recipe_read(description, &recipe) || recipe.salt != self->recipe.salt)
         world_fail(self->world, "a client was given an altered description");
     snprintf(self->job, sizeof self->job, "%s", client_job_id(self->client));
 }
@@ -217,7 +230,10 @@ void sim_user_vanish(SimUser *self)
 static void submit(SimUser *self)
 {
     Buffer description = {0};
-    recipe_describe(&self->recipe, &description);
+    if (self->world->options.runs_models)
+        buffer_append(&description, self->description.data, self->description.length);
+    else
+        recipe_describe(&self->recipe, &description);
     Submission submission = {.description = buffer_bytes(&description),
                              .task_count = self->recipe.tasks,
                              .priority = self->priority,
@@ -239,6 +255,8 @@ void sim_user_wish(SimUser *self, Wish wish)
     self->wake_us = UINT64_MAX;
     self->is_content = self->is_accepted = self->saw_failure = false;
     self->taken = (Cursor){0};
+    buffer_truncate(&self->pieces, 0);
+    buffer_truncate(&self->aside, 0);
     self->began_us = world->now_us;
     memset(self->tasks_by_node, 0, world->options.nodes * sizeof(uint64_t));
     if (wish == WISH_SUBMIT)

@@ -12,6 +12,7 @@ struct SimUser {
 
     // Set these before the first wish.
     Recipe recipe;
+    Bytes description; // In a world that runs models. Of the recipe, only `tasks` then counts.
     int32_t priority;
     NodeIndex via;
     uint64_t enough_tasks; // If not 0, it finishes the job early with this many.
@@ -36,6 +37,8 @@ struct SimUser {
     Cursor taken;
     bool saw_failure;
     Buffer last_piece;
+    Buffer pieces; // A model's, joined, but for the aside.
+    Buffer aside;
     uint64_t *tasks_by_node;
     uint64_t began_us;
     uint64_t ended_us;

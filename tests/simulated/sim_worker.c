@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "common/memory.h"
+#include "node/daemon/runner.h"
 #include "tests/simulated/sim_forks.h"
 
 typedef struct {
@@ -142,6 +143,11 @@ void sim_worker_start(SimWorker *self, const Turn *turn, uint64_t slowness)
     self->crashes = false;
     self->outcome = (TurnOutcome){0};
     buffer_truncate(&self->pieces, 0);
+    if (self->world->options.runs_models) {
+        self->runner = self->runner ?: sim_runner_new(self->world);
+        self->outcome = sim_runner_take_turn(self->runner, turn);
+        return;
+    }
 
     SimPlan *plan = open_plan(self, turn);
     SimMachine *machine = open_machine(self, turn);
@@ -163,10 +169,18 @@ void sim_worker_start(SimWorker *self, const Turn *turn, uint64_t slowness)
         freeze(self, plan, machine, slowness);
 }
 
+void sim_worker_deliver(SimWorker *self, const Letterhead *head, Bytes letter)
+{
+    if (self->runner)
+        runner_deliver(sim_runner_inside(self->runner), head, letter);
+}
+
 void sim_worker_drop_share(SimWorker *self, uint64_t share)
 {
     if (self->is_busy && self->share == share)
         world_fail(self->world, "a share was dropped during its turn");
+    if (self->runner)
+        runner_drop_share(sim_runner_inside(self->runner), share);
     EACH (SimMachine, machine, &self->machines) {
         if (machine->share == share) {
             list_remove(&self->machines, machine);
@@ -177,6 +191,8 @@ void sim_worker_drop_share(SimWorker *self, uint64_t share)
 
 void sim_worker_drop_plan(SimWorker *self, uint64_t id)
 {
+    if (self->runner)
+        runner_drop_plan(sim_runner_inside(self->runner), id);
     EACH (SimMachine, machine, &self->machines)
         if (machine->plan == id)
             world_fail(self->world, "a plan was dropped before its machine");
@@ -194,6 +210,7 @@ void sim_worker_reset(SimWorker *self)
         free(plan);
     EACH (SimMachine, machine, &self->machines)
         free(machine);
+    sim_runner_destroy(self->runner);
     list_release(&self->plans);
     list_release(&self->machines);
     buffer_release(&self->pieces);

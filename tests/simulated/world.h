@@ -30,6 +30,7 @@ typedef struct {
     uint64_t memory_bytes;
     double keep_jobs_days; // 0 for the usual.
     bool is_local;         // One node with no store.
+    bool runs_models;      // Its jobs are real ones, and not recipes.
     bool is_traced;        // Tells what happens on standard error.
 } WorldOptions;
 
