@@ -200,6 +200,10 @@ static Dependency *depend(Machine *machine, Object *object, Value key, Gauge *ga
     dependency->place->last_test = watchers->tests;
     dependency->gauge = gauge;
     watchers->reading = &dependency->next_read;
+    if (dependency->next_read) {
+        __builtin_prefetch(dependency->next_read->place);
+        __builtin_prefetch(dependency->next_read->next_read);
+    }
     return dependency;
 }
 

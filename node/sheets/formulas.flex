@@ -86,7 +86,7 @@ wanted_columns <- {}
 
 to gather(column) [
   new values <- []
-  for row in column.axis.grid.rows.lines do push(values, value_of(row.cells[column]))
+  for row in column.axis.grid.rows.lines do push(values, value_of(recall(recall(row, "cells"), column)))
   values
 ]
 

@@ -83,6 +83,9 @@ static Value is_in_formula(Machine *machine, const Value *arguments)
 static Value recall(Machine *machine, const Value *arguments)
 {
     Record *notes = argument_object(machine, arguments, 0, OBJECT_RECORD, "a record");
+    for (uint32_t i = 0; !notes->index && i < notes->used; i++)
+        if (value_same(notes->fields[i].key, arguments[1]))
+            return notes->fields[i].value;
     if (value_is(arguments[1], OBJECT_VECTOR))
         return VALUE_NONE;
     const Field *field = record_find(machine, notes, arguments[1]);

@@ -43,8 +43,9 @@ to line_beside(line, distance) [
 
 ... Goes from line to line, so a formula that calls it depends on nothing far away. None is outside.
 to neighbour(cell, shift) [
-  new column <- line_beside(cell.column, shift.across), row <- line_beside(cell.row, shift.down)
-  if column = none or row = none then none else row.cells[column]
+  new column <- line_beside(recall(cell, "column"), shift.across)
+  new row <- line_beside(recall(cell, "row"), shift.down)
+  if column = none or row = none then none else recall(recall(row, "cells"), column)
 ]
 
 to parse_path(path) [

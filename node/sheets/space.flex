@@ -67,7 +67,8 @@ to cell_at(grid, i, j) [
 
 to is_place(thing) is_a(CELL, thing) or is_a(VACANCY, thing)
 
-to value_of(cell) if cell.formula = none then cell.entry else cell.result.val
+... Here and on other busy ways, `recall` reads what never changes, which no formula need watch.
+to value_of(cell) if cell.formula = none then cell.entry else recall(cell, "result").val
 
 ... The frame cell that names a line.
 to head_of(line) [
