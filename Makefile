@@ -75,7 +75,7 @@ $(foreach file,$(wildcard node/library/*.flex),$(call embeds,$(file:.flex=.c),$(
 
 # An example is a folder that holds a model. Its tables and notes go with it.
 EXAMPLE_FOLDERS := $(sort $(dir $(wildcard examples/*/*.flex)))
-EXAMPLE_FILES := $(sort $(wildcard $(foreach kind,flex csv md, \
+EXAMPLE_FILES := $(sort $(wildcard $(foreach kind,flex csv md sheet, \
 	$(EXAMPLE_FOLDERS:%=%*.$(kind)))))
 $(call embeds,node/cli/examples.c,$(EXAMPLE_FILES))
 $(call object_of,node/cli/examples.c): $(BUILD)/generated/example_files.h

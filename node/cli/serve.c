@@ -8,6 +8,7 @@
 #include "node/cli/commands.h"
 #include "node/cli/interrupt.h"
 #include "node/workbench/guard.h"
+#include "node/workbench/sheet_file.h"
 #include "node/workbench/workbench.h"
 
 typedef struct {
@@ -22,7 +23,8 @@ static bool parse_flags(ServeFlags *flags, int argc, char **argv, Status *status
 {
     WorkbenchOptions *workbench = &flags->workbench;
     const Option options[] = {
-        {NULL, "MODEL", "The FLEX program (a small one to start from)", .text = &workbench->model},
+        {NULL, "MODEL", "The FLEX program (a small one to start from), or a .sheet file beside it",
+         .text = &workbench->model},
         {"port", "P", "The port (any free one)", .integer = &flags->port, .high = UINT16_MAX},
         {"listen", "HOST", "The address to listen on (127.0.0.1)", .text = &workbench->listen},
         {"allow-host", "NAME", "A further name by which browsers reach this host; may be repeated",
@@ -53,7 +55,8 @@ static bool parse_flags(ServeFlags *flags, int argc, char **argv, Status *status
 
 static void announce(const Workbench *workbench)
 {
-    puts(workbench_address(workbench));
+    printf("%s%s\n", workbench_address(workbench),
+           workbench_options(workbench)->sheet ? "#sheets" : "");
     fflush(stdout);
     fputs("Open that address in a browser. Ctrl-C stops the workbench.\n", stderr);
     const char *listen = workbench_options(workbench)->listen;
@@ -102,7 +105,11 @@ Status command_serve(int argc, char **argv)
         options.set_count = flags.sets.count;
         options.hosts = flags.hosts.items;
         options.host_count = flags.hosts.count;
-        status = serve(&options);
+        Buffer model = {0};
+        Error error;
+        status =
+            sheet_file_take_model(&options, &model, &error) ? serve(&options) : error_print(&error);
+        buffer_release(&model);
     }
     free(flags.sets.items);
     free(flags.hosts.items);

@@ -22,13 +22,18 @@ to finish_edit(steps) [
   add_to_history(steps # run_due_events())
 ]
 
-to edit(words) [
-  new wave <- new_wave(words, root_cell())
+... An edit that `continues` is undone together with the one before, as the moves of a slider are.
+to edit(words, continues) [
+  new wave <- new_wave(words, root_cell()), version_before <- version
   try run_or_rewind(wave) on error e [
     dismiss_due_events()
     fail(e)
   ]
   finish_edit(wave.past)
+  if continues and version > version_before and length(done) > 1 then [
+    new latest <- pop(done)
+    push(done, pop(done) # latest)
+  ]
 ]
 
 to finish_replay() [

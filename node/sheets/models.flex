@@ -89,7 +89,7 @@ to columns_for_measures(grid, measures) [
   columns
 ]
 
-... `run.results` has, for each scenario's name, each measure's mean and half-width.
+... `run.results` has, for each scenario's name, each measure's mean and two half-widths.
 to land_results(holder, run) [
   if experiment_of(holder, run.params).digest != run.digest then
     fail("the scenarios or tables changed while they ran; run them again")
@@ -101,9 +101,10 @@ to land_results(holder, run) [
     new outcomes <- run.results[scenario_name(scenario)]
     new row <- if grid = scenarios then scenario else line_made(grid.rows, scenario_name(scenario))
     for name in columns do [
-      new outcome <- if outcomes = none or outcomes[name] = none then [none, none] else outcomes[name]
+      new outcome <- if outcomes = none or outcomes[name] = none then vector(3, none) else outcomes[name]
       put_value(row.cells[columns[name]], outcome[1])
       change_triad(row.cells[columns[name]], "interval", outcome[2])
+      change_triad(row.cells[columns[name]], "diff_interval", outcome[3])
     ]
   ]
   change_triad(holder, "ran", run.digest)

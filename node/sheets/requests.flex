@@ -63,7 +63,7 @@ READING <- {
 
 CHANGING <- {
   open: open_sheet,
-  edit: ':request, :reply. edit(request.words)',
+  edit: ':request, :reply. edit(request.words, request["continues"] = true)',
   undo: ':request, :reply. undo()',
   redo: ':request, :reply. redo()',
   wave: move_wave,

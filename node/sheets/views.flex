@@ -18,8 +18,9 @@ to thing_text(thing) if is_place(thing) then "@" # path_of(thing) else text(thin
 to size_text(grid) width_of(grid) # " × " # height_of(grid)
 
 to item_text(item) [
-  if is_a(LITERAL, item) then return shown_item(item.value)
+  if is_a(LITERAL, item) then return shown_item(if is_place(item.value) then outcome_of(item.value) else item.value)
   if is_place(item) then return thing_text(item)
+  if kind(item) = "number" and abs(item) >= 1 then return text(round(item, digits: 4))
   if kind(item) = "vector" then
     return shortened("[" # glue(map(slice(item, 1, LISTED_LIMIT), item_text), " ") #
       (if length(item) > LISTED_LIMIT then " …]" else "]"))
@@ -38,9 +39,14 @@ to add_value(shown, value) [
   else shown.other <- shortened(text(value))
 ]
 
+... As in a row that is still being filled in. The page shows such an error quietly.
+to is_about_empty_cell(complaint)
+  ", not none" in complaint or ("cannot put" in complaint and " none " in complaint)
+
 to shown_cell(cell) [
   new shown <- {}, complaint <- error_in(cell)
   if complaint = none then add_value(shown, value_of(cell)) else shown.error <- complaint
+  if complaint != none and is_about_empty_cell(complaint) then shown.lacks_input <- true
   shown.typed <- if cell.formula = none then text_to_type(cell) else "=" # thing_text(cell.formula)
   if is_frame(cell) then [
     for name in ["formula", "width"] do
@@ -57,13 +63,15 @@ to shown_cell(cell) [
   shown
 ]
 
-GRID_SETTINGS <- ["panel", "x", "y", "note", "table", "reps", "seed"]
+GRID_SETTINGS <- ["panel", "x", "y", "margin", "note", "span", "table"]
 
-to trail_to(grid) [
-  if grid.holder = none then return []
-  new holder <- grid.holder, name <- name_of(holder.row)
-  if name = "" or width_of(holder.grid) > 1 then name <- without_start(path_of(holder), grid_path(holder.grid))
-  trail_to(holder.grid) # [{name: without_start(name, "/"), address: address_of(holder)},]
+... The cells that hold the grids from the root down to this one's.
+to trail_to(holder) [
+  if holder.grid = none then return []
+  new above <- container_of(holder), name <- name_of(holder.row)
+  if name = "" or width_of(holder.grid) > 1 then
+    name <- without_start(without_start(path_of(holder), path_of(above)), "/")
+  trail_to(above) # [{name: name, address: address_of(holder)},]
 ]
 
 to within_limits(range, size) max(range[1], 1) to min(range[2], size)
@@ -75,7 +83,7 @@ to shown_grid(wanted) [
   new columns <- [0,] # within_limits(wanted.columns, width_of(grid))
   rows <- slice(rows, 1, floor(WINDOW_LIMIT / length(columns)))
   new shown <- {
-    address: address_of(holder), path: grid_path(grid), trail: trail_to(grid),
+    address: address_of(holder), path: grid_path(grid), trail: trail_to(holder),
     width: width_of(grid), height: height_of(grid), settings: {},
     heads: map(cells_along(grid.rows.frame), shown_cell),
     first_row: max(wanted.rows[1], 1), first_column: max(wanted.columns[1], 1),
@@ -88,11 +96,11 @@ to shown_grid(wanted) [
 
 to shown_attributes(cell) [
   new seen <- {}
-  for source in frame_route(cell) do
+  for source in frame_route(cell), part in [none, "column", "row", "corner"] do
     for name in own_attribute_names(source) do
       if not (name in seen) then seen[name] <- {
         name: name, typed: thing_text(own_attribute(source, name)),
-        from: if source = cell then none else path_of(source),
+        from: part,
       }
   values(seen)
 ]

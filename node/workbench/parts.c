@@ -5,10 +5,12 @@
 extern const Part live_part;
 extern const Part experiment_part;
 extern const Part cluster_part;
+extern const Part sheets_part;
 
 const Part *const WORKBENCH_PARTS[] = {
     &live_part,
     &experiment_part,
     &cluster_part,
+    &sheets_part,
     NULL,
 };

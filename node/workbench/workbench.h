@@ -11,6 +11,7 @@ typedef struct Workbench Workbench;
 // Its strings must outlast the workbench.
 typedef struct {
     const char *model; // NULL starts from an unsaved one.
+    const char *sheet; // The file of a sheet to open on, or NULL.
     const char *listen;
     uint16_t port;            // 0 takes any free one.
     const char *const *hosts; // Further names by which browsers may know this host.

@@ -113,7 +113,7 @@ def test_scenarios_go_out_and_results_come_in(sheet):
     assert experiment["scenarios"] == 'scenario,doctors\n"few",2\n'
     assert experiment["tables"] == {"arrivals.csv": '"rate"\n3\n'}
     run = {"params": params, "digest": experiment["digest"], "measures": ["left", "stay.mean"]}
-    run["results"] = {"few": {"left": [1, 1], "stay.mean": [30, 0.5]}}
+    run["results"] = {"few": {"left": [1, 1, 0], "stay.mean": [30, 0.5, 0]}}
     assert state() == "never"
     opened.edit(run, "@/g", "land")
     assert opened.values()[0] == [2, 30, 60] and opened.cells()[0][1]["interval"] == 0.5

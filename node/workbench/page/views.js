@@ -15,4 +15,5 @@ export const VIEWS = [
   { name: "edit", title: "Edit", styled: true },
   { name: "experiment", title: "Experiment", styled: true },
   { name: "cluster", title: "Cluster", styled: true },
+  { name: "sheets", title: "Sheets", styled: true },
 ];
