@@ -61,7 +61,10 @@ def test_typing_recomputing_undoing_and_reopening(start, visit):
     server = start(g=[[_, _], [_, _]])
     page = visit(server, "sheets")
     cell(page, "1 0").click()
-    page.keyboard.type("price\tcount\ttotal\n3\t4\n5\t6\n")
+    for index, run in enumerate(["price", "count", "total\n3", "4\n5", "6\n"]):
+        if index:
+            page.keyboard.press("Tab")
+        page.keyboard.type(run)
     cell(page, "3 0").click()
     page.keyboard.type("=price * count\n")
     expect(cell(page, "3 2")).to_have_text("30")

@@ -30,10 +30,15 @@ export function numberText(number, digits) {
   });
 }
 
+/** @param {string} text For a cell or an input, which would drop its line ends. */
+export function oneLine(text) {
+  return text.replace(/[\r\n]+/g, " ");
+}
+
 /** @param {Cell} cell */
 export function cellText(cell) {
   if (typeof cell.value === "number") return numberText(cell.value, cell.digits);
-  return String(cell.value ?? cell.other ?? "");
+  return oneLine(String(cell.value ?? cell.other ?? ""));
 }
 
 /** @param {Cell} cell */

@@ -137,6 +137,7 @@ function bars(names, series, width) {
           width: end - start,
           height: thickness - 1,
           rx: 2,
+          "fill-opacity": 0.7,
           class: `s${index}`,
           fill: "currentColor",
         }),

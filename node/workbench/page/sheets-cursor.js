@@ -1,7 +1,7 @@
 // A table's selection, and editing it by keyboard and pointer.
 
 import { html } from "./dom.js";
-import { widgetOf } from "./sheets-cells.js";
+import { oneLine, widgetOf } from "./sheets-cells.js";
 import { addressIn, cellIn, quoted } from "./sheets-session.js";
 
 /** @typedef {import("./sheets-table.js").Table} Table */
@@ -138,8 +138,8 @@ export class Cursor {
   /** @param {string} [first] What was typed over the cell; otherwise its own text is edited. */
   startEditing(first) {
     this.isTypingOver = first !== undefined;
-    this.original = this.cell()?.typed ?? "";
-    this.editor.value = first ?? this.original;
+    this.editor.value = first ?? oneLine(this.cell()?.typed ?? "");
+    this.original = this.editor.value;
     this.table.reveal(this.i, this.j);
     this.editor.hidden = false;
     this.placeEditor();

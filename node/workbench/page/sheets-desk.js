@@ -2,7 +2,7 @@
 
 import { fill, html } from "./dom.js";
 import { Card } from "./sheets-card.js";
-import { cellText } from "./sheets-cells.js";
+import { cellText, oneLine } from "./sheets-cells.js";
 import { Inspector } from "./sheets-inspector.js";
 import { Session, addressIn, cellIn, splitAddress } from "./sheets-session.js";
 import { WaveView } from "./sheets-wave.js";
@@ -150,7 +150,7 @@ export class Desk {
   /** @param {Cursor} cursor */
   describe(cursor) {
     if (document.activeElement !== this.input)
-      this.input.value = this.input.defaultValue = cursor.cell()?.typed ?? "";
+      this.input.value = this.input.defaultValue = oneLine(cursor.cell()?.typed ?? "");
     this.focusOn(cursor.address());
   }
 
