@@ -97,7 +97,8 @@ all: $(BUILD)/flexm
 test-programs: $(BUILD)/flexm $(TEST_PROGRAMS)
 	@:
 
-bench-programs: $(BUILD)/flexm $(BENCH_SOURCES:tests/bench/c/%.c=build/bench/%) build/python/bench.txt
+bench-programs: $(BUILD)/flexm $(BENCH_SOURCES:tests/bench/c/%.c=build/bench/%) build/python/bench.txt \
+	build/python/test.txt
 	@:
 
 $(BUILD)/compile.txt: always

@@ -21,7 +21,8 @@ to change_triad(cell, name, thing) [
 
 to check_size(width, height) [
   for noun in LINE_LIMITS, size in [width, height] do
-    if size > LINE_LIMITS[noun] then fail("a grid may have at most " # LINE_LIMITS[noun] # " " # noun # "s")
+    if size > LINE_LIMITS[noun] then
+      fail("a grid may have at most " # LINE_LIMITS[noun] # " " # noun # "s")
   if width * height > CELL_LIMIT then fail("a grid may have at most " # CELL_LIMIT # " cells")
 ]
 

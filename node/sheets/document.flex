@@ -67,7 +67,8 @@ to restore_grid(grid, rows, links) [
 to restore_links(links)
   for link in links do [
     new found <- follow(link.cell, link.path)
-    if found.tag != CELL then refuse_cell(link.cell, "is bound to " # link.path # ", which is no cell")
+    if found.tag != CELL then
+      refuse_cell(link.cell, "is bound to " # link.path # ", which is no cell")
     change_triad(link.cell, fold_name(link.name), found)
   ]
 

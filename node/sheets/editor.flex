@@ -1,5 +1,6 @@
-... A person's edits are waves too. Undoing runs one's steps backwards, with those of the events that
-... it set off, and redoing runs them forwards again. The wave view's own wave is kept here as well.
+... A person's edits are waves too. Undoing runs one's steps backwards, with those of the events
+... that it set off, and redoing runs them forwards again. The wave view's own wave is kept here as
+... well.
 
 HISTORY_LIMIT <- 500
 

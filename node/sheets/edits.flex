@@ -1,5 +1,7 @@
 ... What the editing words do.
 
+TEXT_LIMIT <- 100000
+
 to grow(grid, width, height) [
   check_size(max(width, width_of(grid)), max(height, height_of(grid)))
   insert_lines(grid.columns, width_of(grid) + 1, width - width_of(grid))
@@ -32,9 +34,12 @@ to put_atom(cell, value) [
 
 ... A grid is copied.
 to put_value(place, value) [
-  if grid_in(value) != none then return paste_cells([[{grid: written_grid(grid_in(value))},],], place)
+  if grid_in(value) != none then
+    return paste_cells([[{grid: written_grid(grid_in(value))},],], place)
   if not is_atom(value) then
     fail("a cell can be given a finite number, a text, a truth or a grid, not " # described(value))
+  if kind(value) = "text" and length(value) > TEXT_LIMIT then
+    fail("a cell can be given a text of at most " # TEXT_LIMIT # " characters")
   put_atom(realised(place), value)
 ]
 
@@ -51,9 +56,12 @@ to keeps_text(cell) is_frame(cell) or type_of(cell).widget = "text"
 
 TRUTHS <- {"true": true, "false": false}
 
+... Such as 007, whose zeros a number would lose.
+to is_code(typed) length(typed) > 1 and typed[1] = "0" and typed[2] in "0123456789"
+
 ... `amount` is the number that the text is, if any.
 to value_for_text(typed, amount) [
-  if amount != none then return amount
+  if amount != none and not is_code(typed) then return amount
   new truth <- if length(typed) <= 5 then TRUTHS[lower(typed)] else none
   if truth = none then typed else truth
 ]

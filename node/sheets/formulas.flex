@@ -1,5 +1,5 @@
-... A cell's formula is one of FLEX's own, so the machine knows what each has read and brings them up
-... to date in order. An error stays in its formula, and goes to whatever reads that.
+... A cell's formula is one of FLEX's own, so the machine knows what each has read and brings them
+... up to date in order. An error stays in its formula, and goes to whatever reads that.
 
 compiled_formulas <- {}
 
@@ -40,7 +40,8 @@ to is_passed_on(message) starts_with(message, "in /") or message in HOST_ERRORS
 HOST_ERRORS <- host_errors()
 
 ... An error names the cell in which it arose, for the sake of those that only pass it on.
-to work_out(cell) try run_formula(cell) on error e fail(if is_passed_on(e) then e else blame(cell) # e)
+to work_out(cell)
+  try run_formula(cell) on error e fail(if is_passed_on(e) then e else blame(cell) # e)
 
 to error_in(cell)
   try [value_of(cell); none] on error e without_start(cause_of(e), blame(cell))
@@ -86,7 +87,8 @@ wanted_columns <- {}
 
 to gather(column) [
   new values <- []
-  for row in column.axis.grid.rows.lines do push(values, value_of(recall(recall(row, "cells"), column)))
+  for row in column.axis.grid.rows.lines do
+    push(values, value_of(recall(recall(row, "cells"), column)))
   values
 ]
 
@@ -97,7 +99,8 @@ to column_values(column) [
   fail("the column is not ready")
 ]
 
-... By the identity of each such formula's present vector: the sums and the like that were made of it.
+... By the identity of each such formula's present vector: the sums and the like that were made of
+... it.
 column_summaries <- {}
 
 to gather_shared(column) [

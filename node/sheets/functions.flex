@@ -1,5 +1,5 @@
-... What a cell's code can call. The list is closed, so that a built-in which FLEX gains later cannot
-... change the meaning of a stored sheet.
+... What a cell's code can call. The list is closed, so that a built-in which FLEX gains later
+... cannot change the meaning of a stored sheet.
 
 CONSTANTS <- {pi: pi, infinity: infinity}
 
@@ -85,7 +85,8 @@ to cells_from(cell) [
     ... From the first row, the range up to the row above is empty, and has no frame in it.
     if min(end.row.index, end.column.index) < 0 then return []
     new found <- cells_between(start, end)
-    if min(start.row.index, start.column.index) < 0 then found <- filter(found, ':c. not is_frame(c)')
+    if min(start.row.index, start.column.index) < 0 then
+      found <- filter(found, ':c. not is_frame(c)')
     map(found, value_of)
   ]
   cells

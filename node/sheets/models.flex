@@ -5,7 +5,10 @@ to model_cell(cell) [
   if error_in(cell) != none then fail(path_of(cell) # " has an error: " # error_in(cell))
   new value <- value_of(cell)
   if value = none then return ""
-  if kind(value) = "number" then text(value) else "\"" # glue(split(text(value), "\""), "\"\"") # "\""
+  if not is_atom(value) and kind(value) != "number" then
+    fail(path_of(cell) # " holds " # described(value) # ", which a model cannot be given")
+  if kind(value) = "number" then text(value)
+  else "\"" # glue(split(text(value), "\""), "\"\"") # "\""
 ]
 
 to is_blank(cells) length(filter(cells, is_occupied)) = 0
@@ -68,7 +71,9 @@ to state_of_experiment(holder, params) [
   try [
     if length(parameter_columns(grid_held(holder), params)) = 0 then return none
     new ran <- own_attribute(holder, "ran")
-    if ran = none then "never" else if ran = experiment_of(holder, params).digest then "current" else "stale"
+    if ran = none then "never"
+    else if ran = experiment_of(holder, params).digest then "current"
+    else "stale"
   ] on error e "stale"
 ]
 
@@ -95,13 +100,16 @@ to land_results(holder, run) [
     fail("the scenarios or tables changed while they ran; run them again")
   new scenarios <- grid_held(holder), target <- own_attribute(holder, "results")
   new grid <- if target = none then scenarios else grid_held(checked_place(target))
-  new inputs <- parameter_columns(scenarios, run.params), input_names <- map(keys(inputs), fold_name)
-  new columns <- columns_for_measures(grid, filter(run.measures, ':name. not (fold_name(name) in input_names)'))
+  new inputs <- parameter_columns(scenarios, run.params)
+  new input_names <- map(keys(inputs), fold_name)
+  new measures <- filter(run.measures, ':name. not (fold_name(name) in input_names)')
+  new columns <- columns_for_measures(grid, measures)
   for scenario in scenario_rows(scenarios, inputs) do [
     new outcomes <- run.results[scenario_name(scenario)]
     new row <- if grid = scenarios then scenario else line_made(grid.rows, scenario_name(scenario))
     for name in columns do [
-      new outcome <- if outcomes = none or outcomes[name] = none then vector(3, none) else outcomes[name]
+      new outcome <- if outcomes = none or outcomes[name] = none then vector(3, none)
+        else outcomes[name]
       put_value(row.cells[columns[name]], outcome[1])
       change_triad(row.cells[columns[name]], "interval", outcome[2])
       change_triad(row.cells[columns[name]], "diff_interval", outcome[3])

@@ -62,7 +62,8 @@ to cell_named(cell, name) [
 
 to names_in(grid) keys(grid.columns.named) # keys(grid.rows.named)
 
-to names_around(cell) if cell = none then [] else names_in(cell.grid) # names_around(cell.grid.holder)
+to names_around(cell)
+  if cell = none then [] else names_in(cell.grid) # names_around(cell.grid.holder)
 
 to refuse_name(cell, name)
   fail("no row, column or grid here is named '" # name # "'" # suggestion(name, names_around(cell)))
@@ -114,7 +115,8 @@ to line_for(axis, key) [
 ]
 
 to refuse_key(grid, what, key) fail(
-  grid_path(grid) # " has no " # what # " named '" # key # "'" # suggestion(folded(key), names_in(grid)))
+  grid_path(grid) # " has no " # what # " named '" # key # "'" #
+  suggestion(folded(key), names_in(grid)))
 
 ... A grid's part is a column, as a vector, or a row. In a grid of one column a row is its one cell.
 to grid_view(grid) [

@@ -29,7 +29,8 @@ SHORT_MOVE <- 12
 
 to note_if_short(path, parsed) [
   if parsed.is_absolute or length(parsed.steps) != 1 or parsed.steps[1].up != none then return
-  new step <- parsed.steps[1], moves <- [step.i, if step.j = none then counted("moved", 0) else step.j]
+  new step <- parsed.steps[1]
+  new moves <- [step.i, if step.j = none then counted("moved", 0) else step.j]
   for move in moves do
     if move.how != "moved" or abs(move.amount) > SHORT_MOVE then return
   remember(short_shifts, path, {across: moves[1].amount, down: moves[2].amount})
@@ -149,7 +150,8 @@ to path_of(cell) [
   new row <- label_of(grid.rows, cell.row.index)
   new is_row_enough <- cell.column.index = 1 and width_of(grid) = 1 and
     row in grid.rows.named and not (row in grid.columns.named)
-  above # "/" # (if is_row_enough then row else label_of(grid.columns, cell.column.index) # " " # row)
+  if is_row_enough then above # "/" # row
+  else above # "/" # label_of(grid.columns, cell.column.index) # " " # row
 ]
 
 to grid_path(grid) if grid.holder = none then "/" else path_of(grid.holder)

@@ -13,9 +13,13 @@ import "edits.flex"
 import "document.flex"
 import "waves.flex"
 import "words.flex"
+import "combinators.flex"
+import "editing_words.flex"
 import "editor.flex"
 import "types.flex"
 import "views.flex"
+import "wave_view.flex"
+import "exports.flex"
 import "models.flex"
 
 root <- new_grid(none)
@@ -31,13 +35,13 @@ to open_sheet(request, reply) [
 
 to copy_range(request, reply) [
   new first <- locate(request.first), last <- locate(request.last)
-  reply.text <- delimited(rows_between(first, last), "\t", ':cell. csv_cell(exported(cell))')
+  reply.text <- delimited(rows_between(first, last), "\t", exported)
   reply.clip <- copy_cells(first, last)
 ]
 
 to export_grid(request, reply) [
   new rows <- rows_of_table(grid_held(locate(request.path)))
-  reply.text <- delimited(rows, ",", ':cell. csv_cell(exported(cell))')
+  reply.text <- delimited(rows, ",", exported)
 ]
 
 WAVE_MOVES <- {
@@ -56,7 +60,8 @@ READING <- {
   document: ':request, :reply. reply.document <- written_sheet()',
   copy: copy_range,
   export: export_grid,
-  experiment: ':request, :reply. reply.experiment <- experiment_of(locate(request.path), request.params)',
+  experiment: ':request, :reply.
+    reply.experiment <- experiment_of(locate(request.path), request.params)',
   words: ':request, :reply. reply.words <- shown_words()',
   inspect: ':request, :reply. inspect_cell(locate(request.path), request["purpose"])',
 }
@@ -94,7 +99,8 @@ to or_its_error(show, wanted) try show(wanted) on error e {error: cause_of(e)}
 to answer(request) [
   new reply <- {}
   try carry_out(request, reply) on error e reply.error <- cause_of(e)
-  if kind(request["views"]) = "vector" then reply.views <- map(request.views, or_its_error(shown_grid, ?))
+  if kind(request["views"]) = "vector" then
+    reply.views <- map(request.views, or_its_error(shown_grid, ?))
   if request["focus"] != none then reply.focus <- or_its_error(shown_focus, request.focus)
   if inspected != none then reply.wave <- or_its_error(shown_wave, inspected)
   reply.version <- version

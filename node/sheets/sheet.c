@@ -22,7 +22,8 @@ const char SHEET_TOO_LARGE[] = "a formula asked for more memory than a sheet may
 // clang-format off
 #define ENGINE_FILES(X) \
     X(requests) X(space) X(paths) X(triads) X(names) X(functions) X(formulas) X(events) \
-    X(changes) X(edits) X(document) X(waves) X(words) X(editor) X(types) X(views) X(models)
+    X(changes) X(edits) X(document) X(waves) X(words) X(combinators) X(editing_words) \
+    X(editor) X(types) X(views) X(wave_view) X(exports) X(models)
 // clang-format on
 
 #define X(name) EMBED_TEXT(sheet_##name##_source, "node/sheets/" #name ".flex");

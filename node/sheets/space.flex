@@ -65,6 +65,8 @@ to cell_at(grid, i, j) [
   {tag: VACANCY, grid: grid, column: {index: i}, row: {index: j}, entry: none, formula: none}
 ]
 
+to last_cell(grid) cell_at(grid, width_of(grid), height_of(grid))
+
 to is_place(thing) is_a(CELL, thing) or is_a(VACANCY, thing)
 
 ... Here and on other busy ways, `recall` reads what never changes, which no formula need watch.

@@ -1,5 +1,5 @@
-... Triads, kept as facts. Each binds a cell A, the name Y of an attribute, and B: another cell, or a
-... value that stands for a free cell. A cell without an attribute inherits it along a route.
+... Triads, kept as facts. Each binds a cell A, the name Y of an attribute, and B: another cell, or
+... a value that stands for a free cell. A cell without an attribute inherits it along a route.
 
 to own_attribute(cell, name) [
   if not cell.is_bound then return none

@@ -3,7 +3,8 @@
 signed <- < "-" number:n [-n] | number >
 choice_text <- < *(not "," char):letters [trim(glue(letters, ""))] >
 type_rule <- <
-  ("number" | none) signed:low "to" signed:high ("by" number | none):step [slider(low, high, step)] |
+  ("number" | none) signed:low "to" signed:high ("by" number | none):step
+    [slider(low, high, step)] |
   "choice" choice_text:first *("," choice_text):rest [choice_of([first,] # rest)] |
   ("number" | "text" | "truth" | "button"):widget [{widget: widget}] >
 

@@ -1,8 +1,9 @@
 ... Waves: postfix programs that pass through a grid, with Thyrd's stacks A, B and Y for data and X
 ... for what is still to be done.
 ...
-... A stack is a chain of links that never change, so a wave's whole state is a few references. A step
-... keeps the state before it and the changes that it made, and going back is exact for every word.
+... A stack is a chain of links that never change, so a wave's whole state is a few references. A
+... step keeps the state before it and the changes that it made, and going back is exact for every
+... word.
 
 WAVE_STEP_LIMIT <- 200000
 ACROSS <- "+1 +0, 1 +1"
@@ -12,7 +13,8 @@ LITERAL <- {}
 
 to literal(value) {tag: LITERAL, value: value}
 
-... A quotation is a grid, which is read as the wave goes and so may be edited meanwhile, or a vector.
+... A quotation is a grid, which is read as the wave goes and so may be edited meanwhile, or a
+... vector.
 to frame_for(quotation) [
   if kind(quotation) = "vector" then return {grid: none, words: quotation, next: 1}
   if grid_in(quotation) = none then fail("it needs a quotation, not " # described(quotation))
@@ -129,7 +131,8 @@ to parse_quotation(written) [
 quotations <- {}
 
 to unquoted(word)
-  if length(word) > 1 and word[1] = "\"" and word[length(word)] = "\"" then slice(word, 2, length(word) - 1)
+  if length(word) > 1 and word[1] = "\"" and word[length(word)] = "\"" then
+    slice(word, 2, length(word) - 1)
   else word
 
 ... A bare word must be known, so that one added in a later release cannot change an old program.
@@ -137,13 +140,16 @@ to run_word(wave, word) [
   if kind(word) != "text" then return give(wave, if is_a(LITERAL, word) then word.value else word)
   new meaning <- recall(WORDS, word)
   if meaning != none then return meaning.run(wave)
-  if starts_with(word, "@") then return give(wave, follow(wave.anchor, unquoted(without_start(word, "@"))))
+  if starts_with(word, "@") then
+    return give(wave, follow(wave.anchor, unquoted(without_start(word, "@"))))
   if starts_with(word, "[") then [
     new known <- recall(quotations, word)
-    return give(wave, if known = none then remember(quotations, word, parse_quotation(word)) else known)
+    if known = none then known <- remember(quotations, word, parse_quotation(word))
+    return give(wave, known)
   ]
   if unquoted(word) != word then return give(wave, unquoted(word))
-  fail("there is no such word; a text needs double quotes, and a path an @" # suggestion(word, keys(WORDS)))
+  fail("there is no such word; a text needs double quotes, and a path an @" #
+    suggestion(word, keys(WORDS)))
 ]
 
 ... Gives what it took off X, or none at the end.

@@ -20,7 +20,8 @@ EDITS_A_ROUND = 3
 STOPWATCH = """([result, expected]) => {
   window.shown = new Promise((resolve) => {
     let start = 0;
-    addEventListener("keydown", (event) => { start = event.timeStamp; }, { capture: true, once: true });
+    const note = (event) => (start = event.timeStamp);
+    addEventListener("keydown", note, { capture: true, once: true });
     const observer = new MutationObserver(() => {
       if (result.textContent !== expected) return;
       observer.disconnect();

@@ -1,5 +1,8 @@
 """Typing, pasting, exporting, limits and the stored document."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 _ = None
@@ -7,7 +10,14 @@ _ = None
 
 def test_what_typing_means(sheet):
     means = {"12": 12, "-1.5e3": -1500, "15%": 0.15, "$1,234.50": 1234.5, "TRUE": True}
-    means |= {"'12": "12", "'=a": "=a", "=": "=", "<b>é</b>": "<b>é</b>", "infinity": "infinity"}
+    means |= {
+        "'12": "12",
+        "'=a": "=a",
+        "=": "=",
+        "<b>é</b>": "<b>é</b>",
+        "007": "007",
+        "infinity": "infinity",
+    }
     opened = sheet([[_, _], [_, _]])
     for typed, expected in means.items():
         opened.enter("/g/1 1", typed)
@@ -17,8 +27,8 @@ def test_what_typing_means(sheet):
     with pytest.raises(sheet.Refused, match="'1,234' is ambiguous"):
         opened.enter("/g/1 1", "1,234")
     opened.bind("/g/1 0", "type", '"text"')
-    opened.enter("/g/1 1", "007")
-    assert opened.values() == [["007"]]
+    opened.enter("/g/1 1", "1.50")
+    assert opened.values() == [["1.50"]]
 
 
 def test_types(sheet):
@@ -122,3 +132,24 @@ def test_scenarios_go_out_and_results_come_in(sheet):
     assert state() == "stale"
     with pytest.raises(sheet.Refused, match="changed while they ran"):
         opened.edit(run, "@/g", "land")
+
+
+def test_a_sheet_of_format_1_opens_whole(sheet):
+    """Never change that file: users have stored sheets like it."""
+    document = json.loads((Path(__file__).parent / "format_1.sheet").read_text())
+    opened = sheet(document=document)
+    assert opened.document() == document
+    assert opened.values() == [[2, 6, 6, "=text"], [3, 100, 106, True]]
+    assert opened.values("/more") == [[120], [_], [0], ["kg"]]
+    opened.enter("/g/n first", "4")
+    assert opened.values("/more")[2] == [4]
+
+
+def test_a_sheet_outlives_its_machine(sheet):
+    opened = sheet([[_, "a", "b"], [_, 1, "=a + 1"]])
+    opened.enter("/g/a", "5")
+    with pytest.raises(sheet.Refused, match="had to start again.*memory"):
+        opened.edit('"x"', 40, ["dup", "#"], "repeat")
+    assert opened.values() == [[5, 6]]
+    opened.enter("/g/a", "7")
+    assert opened.values() == [[7, 8]]

@@ -226,3 +226,10 @@ def test_random_edits_agree_with_a_fresh_opening_and_undo_exactly(sheet):
         for state in expected:
             opened.ask(action)
             assert (opened.document(), outcomes(opened)) == state
+
+
+def test_a_huge_value_is_shown_in_brief(sheet):
+    tangle = "=new v <- []; for i in 1 to 80 do v <- [v, v]; v"
+    long = '=new t <- "x"; for i in 1 to 22 do t <- t # t; t'
+    opened = sheet([[_, _, _], [_, tangle, long]])
+    assert opened.values() == [["[[…, …], […, …]]", "x" * 300 + "…"]]
