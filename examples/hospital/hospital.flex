@@ -55,10 +55,10 @@ person <- [arc(0, 110, 85), arc(0, -150, 150, sweep: 180)]
 to people(n, y, colour, most: 10)
   place(copies(person, n, 460, -520, columns: 10, most: most), 500, y, colour: "none", fill: colour)
 to room(staff) picture([
-  box(0, 0, 5120, 4400, colour: "slategrey", fill: "#f4f7fa"), label(330, 3750, staff.name),
+  box(0, 0, 5120, 4400, colour: "slategrey", fill: "#f4f7fa"), label(330, 3700, staff.name, 480),
   people(@staff.capacity, 3200, "steelblue"), people(@staff.busy, 2400, "seagreen"),
   line(300, 2800, 4820, 2800, colour: "silver", thickness: 90),
-  label(330, 1650, [@staff.waiting, " waiting"], size: 280),
+  label(330, 1650, [@staff.waiting, " waiting"], size: 380),
   people(@staff.waiting, 1200, "chocolate", 20),
 ])
 plan <- [label(8192, 4950, [@inside, " inside"], align: "centre"),]

@@ -139,3 +139,16 @@ def test_a_cluster_draws_the_same_bytes(desk, make_cluster):
     desk.run("m.flex", "--reps", 4, "--out", "far", "--cluster", make_cluster().file)
     assert len(pictures(desk, "local")) == 4
     assert pictures(desk, "far") == pictures(desk, "local")
+
+
+def test_a_fork_gives_its_picture_back_and_has_no_screen(desk):
+    source = """to drawing(n) [ Show <- box(0, 0, 1, 1); label(0, 0, n) ]
+                Show <- spread(drawing, [7, 8])"""
+    assert [text.text for text in drawn(desk, source).findall("{*}text")] == ["7", "8"]
+    assert len(pictures(desk, "out")) == 2
+
+
+def test_a_picture_and_its_references_are_kept_in_a_context(desk):
+    desk.run("n <- 1\nsign <- label(0, 0, @n)", "--store", "store", "--context", "c")
+    desk.run("n <- 2\nShow <- sign", "--store", "store", "--from", "c", "--out", "out")
+    assert b">2</text>" in pictures(desk, "out")["picture.svg"]
