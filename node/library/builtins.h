@@ -36,6 +36,7 @@ typedef enum {
     SLOT_PARAMETER_RULES,
     SLOT_INBOX,
     SLOT_SITES,
+    SLOT_MENTIONS,
 } LibrarySlot;
 
 // Fails with "'mean' of exponential must be EXPECTED, not the text "a"".

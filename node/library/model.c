@@ -154,9 +154,9 @@ bool model_check_setting(Model *self, Setting setting, Error *error)
         if (self->parameters[i].is_spent)
             return error_set(error, STATUS_USAGE,
                              "setting '%s' would change nothing: only code that has already run in "
-                             "the context reads it. Have the model use it, as in "
-                             "doctor.capacity <- %s",
-                             setting.name, setting.name);
+                             "the context reads it.\nThe model can put it to use, with a line such "
+                             "as: doctor.capacity <- doctors",
+                             setting.name);
         return machine_protect(self->workshop, try_setting,
                                &(Trial){&self->parameters[i].rule, setting}) ||
                error_set(error, STATUS_USAGE, "%s", buffer_string(&self->workshop->message));

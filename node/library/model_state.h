@@ -78,6 +78,7 @@ void survey_builtin(void *context, Bytes name, const Node *call);
 // The rule's values must be the workshop's.
 Parameter *survey_add_parameter(Model *model, Bytes name, ParameterRule rule);
 void survey_add_layer(Model *model, Bytes name);
+void survey_mention(Model *model, SubjectKind kind, Bytes name);
 
 // Drops the notes of tables whose names turned out not to be parameters.
 void survey_finish(Model *model);

@@ -25,6 +25,31 @@ static bool renew(Simulation *simulation, void (*work)(Machine *machine, void *c
            (!simulation->sites || sites_renew(simulation->sites, work, NULL, error));
 }
 
+// A count that a program names is reported as 0 until it is touched, in later runs too. The machine
+// keeps such names as a vector of kinds and texts, in turn.
+
+static void keep_mentions(Machine *machine, void *context)
+{
+    const Model *model = context;
+    Vector *kept = vector_new(machine, 2 * model->mention_count);
+    for (size_t i = 0; i < model->mention_count; i++) {
+        vector_push(machine, kept, value_of_number(model->mentions[i].kind));
+        vector_push(machine, kept, value_of_bytes(machine, model->mentions[i].name));
+    }
+    machine->library[SLOT_MENTIONS] = value_of_object(kept);
+}
+
+static void inherit_mentions(Model *model, const Machine *machine)
+{
+    const Vector *kept = value_as(machine->library[SLOT_MENTIONS], OBJECT_VECTOR);
+    for (size_t i = 0; kept && i + 1 < kept->count; i += 2) {
+        double kind = kept->items[i].number;
+        const Text *name = value_as(kept->items[i + 1], OBJECT_TEXT);
+        if (name && kind >= 0 && kind <= SUBJECT_RESULT)
+            survey_mention(model, (SubjectKind)kind, name->bytes);
+    }
+}
+
 // Opening and freezing
 
 static void meet_host(Machine *machine, void *context)
@@ -53,6 +78,8 @@ bool sequel_freeze(Simulation *simulation, Buffer *image, Error *error)
         machine->clock.is_simulating = false;
         machine->main->care = 0;
         machine->main->thread.order = NULL;
+        if (!attempt(simulation, keep_mentions, simulation->model, error))
+            return false;
     }
     bool is_incomplete;
     if (!simulation_enter(simulation, "repl", bytes_of_string(""), &is_incomplete, error))
@@ -97,6 +124,8 @@ static Simulation *open_and_start(Model *model, const SimulationOptions *options
     Simulation *self = NULL;
     if (model->read_file(model->read_context, start->sequel->path, &start->source, start->error))
         self = sequel_open(model, options, start->sequel->image, start->error);
+    if (self && start->is_trial)
+        inherit_mentions(model, self->machine);
     bool is_renewed = self && (!start->sequel->is_copied || renew(self, rekey, start->error));
     if (!is_renewed || !attempt(self, start_model, start, start->error) || !start->code) {
         simulation_destroy(self);

@@ -23,7 +23,7 @@ static unsigned kinds_named(const Model *model, Bytes name)
     return field ? (unsigned)field->value.number : 0;
 }
 
-static void mention(Model *model, SubjectKind kind, Bytes name)
+void survey_mention(Model *model, SubjectKind kind, Bytes name)
 {
     unsigned kinds = kinds_named(model, name);
     if (kinds & 1U << kind)
@@ -94,7 +94,7 @@ void survey_declaration(void *context, const Node *declaration)
     else if (declaration->kind == NODE_LAYER)
         survey_add_layer(context, declaration->target->text);
     else
-        mention(context, SUBJECT_PROCEDURE, declaration->target->text);
+        survey_mention(context, SUBJECT_PROCEDURE, declaration->target->text);
 }
 
 // Each of the built-ins that matter here has the name as its first parameter.
@@ -142,7 +142,7 @@ void survey_builtin(void *context, Bytes name, const Node *call)
         // A program that has its own `count` or `result` is mostly using that.
         bool is_hidden = record_find_text(model->globals, name);
         if (subject && subject->kind == NODE_TEXT)
-            mention(model, MAKERS[i].kind, subject->text);
+            survey_mention(model, MAKERS[i].kind, subject->text);
         else if (call || !is_hidden)
             model->computed_kinds |= 1U << MAKERS[i].kind;
     }

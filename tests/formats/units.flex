@@ -1,0 +1,1 @@
+to hours(n) n * 60
