@@ -78,18 +78,28 @@ static void list_words(void *context, void (*offer)(void *context, Bytes word), 
     repl_help_list_words(offer, offer_context);
 }
 
+// Leaves the keeper's image empty if it fails.
+static bool freeze(Repl *self, bool *has_changed, Error *error)
+{
+    Buffer image = {0};
+    bool is_frozen = sequel_freeze(self->simulation, &image, error);
+    if (!is_frozen)
+        buffer_release(&image);
+    *has_changed = !bytes_equal(buffer_bytes(&image), buffer_bytes(&self->keeper.image));
+    buffer_release(&self->keeper.image);
+    self->keeper.image = image;
+    return is_frozen;
+}
+
 static void save(Repl *self, Bytes note)
 {
-    self->is_unsaved = !repl_saves_commit(&self->values, self->simulation, &self->save_error);
-    Buffer *image = &self->keeper.image;
-    buffer_truncate(image, 0);
-    if (!self->saves)
-        return;
-    bool is_frozen = sequel_freeze(self->simulation, image, &self->save_error);
-    if (!is_frozen)
-        buffer_truncate(image, 0);
+    Error *error = &self->save_error;
+    bool has_changed = false;
+    bool is_committed = repl_saves_commit(&self->values, self->simulation, error);
+    bool is_frozen = !self->saves || freeze(self, &has_changed, error);
+    bool is_due = self->saves && (has_changed || self->is_unsaved);
     self->is_unsaved =
-        self->is_unsaved || !is_frozen || !keeper_save(&self->keeper, note, &self->save_error);
+        !is_committed || !is_frozen || (is_due && !keeper_save(&self->keeper, note, error));
 }
 
 // A person can wait for the store to come back, but a script would only pile up what may be lost.
@@ -224,9 +234,15 @@ static bool open_machine(Repl *self, Model *model, const ReplFlags *flags, Error
         return false;
     keeper_warn_of_seed(&self->keeper, flags->seed);
     self->simulation = sequel_open(model, &settings, buffer_bytes(&self->keeper.image), error);
-    if (!self->simulation)
-        keeper_explain(&self->keeper, error);
-    return self->simulation;
+    if (!self->saves)
+        buffer_release(&self->keeper.image);
+    // Another build or host may have written the same state in other bytes, which is no change.
+    bool has_changed;
+    bool is_resumed = self->keeper.image.length > 0;
+    if (self->simulation && (!is_resumed || freeze(self, &has_changed, error)))
+        return true;
+    keeper_explain(&self->keeper, error);
+    return false;
 }
 
 static void greet(const Repl *self)

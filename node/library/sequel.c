@@ -60,8 +60,11 @@ static void meet_host(Machine *machine, void *context)
 
 Simulation *sequel_open(Model *model, const SimulationOptions *options, Bytes image, Error *error)
 {
-    if (image.length == 0)
+    if (image.length == 0) {
+        // As thawing does, since the model may have been used for a trial.
+        forms_roll_back(model->forms, (FormsCheckpoint){0});
         return simulation_new(model, options);
+    }
     Simulation *self = simulation_thaw(model, options, image, error);
     if (!self || renew(self, meet_host, error))
         return self;

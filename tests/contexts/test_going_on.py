@@ -206,3 +206,14 @@ def test_a_context_too_large_for_the_memory_limit_is_an_error(user):
     user.tell("ward", "v <- map(1 to 200000, ':i. [i, i]')")
     assert "memory" in run_from(user, "simulate(1)", "--memory=2M", status=1).stderr
     assert "memory" in user.refused(1, "repl", "--context=ward", "--memory=2M")
+
+
+def test_imports_syntax_and_tables_work_in_a_new_context_and_in_every_copy(user):
+    user.write(
+        "first.flex", 'syntax < "twice" body:b [ b; b ] >\nto rows(name) length(table(name))'
+    )
+    user.write("second.flex", 'syntax < "thrice" body:b [ twice b; b ] >')
+    user.write("rates.csv", "rate\n1\n2\n")
+    user.run("run", user.write("a.flex", 'import "first.flex"\nn <- 0'), "--context=ward")
+    source = 'import "second.flex"\nthrice n <- n + rows("rates.csv")\nresult("n", n)'
+    assert means(run_from(user, source, "--reps=4", "--jobs=1"), "n") == {"base": 6}
