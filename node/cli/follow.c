@@ -1,14 +1,12 @@
 #include "node/cli/follow.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <signal.h>
 
 #include "common/number.h"
 #include "node/cli/interrupt.h"
 #include "node/cli/terminal.h"
-#include "node/daemon/job_saves.h"
-#include "node/experiment/collector.h"
+#include "node/daemon/collecting.h"
 #include "node/experiment/summary.h"
 #include "node/slurm/allocation.h"
 
@@ -43,23 +41,10 @@ void output_options(OutputFlags *flags, Option options[OUTPUT_OPTION_COUNT])
     memcpy(options, all, sizeof all);
 }
 
-// An interval narrows with the square root of the replications, which tells how many it will take.
-static double expected_replications(const Results *results)
-{
-    const Job *job = results->job;
-    double expected = job->precision_count ? PRECISION_LEAST_REPLICATIONS : INFINITY;
-    for (size_t i = 0; i < job->precision_count; i++) {
-        double ratio =
-            results_precision(results, job->precisions[i].measure) / job->precisions[i].share;
-        expected = fmax(expected, ceil(ratio * ratio * (double)results_replications(results)));
-    }
-    return fmin(expected, (double)job->replications);
-}
-
 static void draw_progress(Follower *self)
 {
     const Results *results = collector_results(self->collector);
-    double total = expected_replications(results) * (double)self->job->scenario_count;
+    double total = collecting_expected_tasks(results);
     double done = session_progress(self->session);
     char detail[96] = "";
     bool is_guess = self->job->precision_count > 0;
@@ -90,14 +75,8 @@ static CollectorState collect(Follower *self)
     while (state == COLLECTOR_GOES_ON && !interrupt_requested()) {
         Piece piece;
         SessionEvent event = session_next(self->session, WAKE_MS, &piece, &self->error);
-        if (event == SESSION_ENDED)
-            error_format(&self->error, STATUS_CLUSTER, "the job ended before all its results came");
-        if (event == SESSION_ENDED || event == SESSION_FAILED)
-            return COLLECTOR_FAILED;
-        if (event == SESSION_PIECE) {
-            state = collector_add(self->collector, piece.bytes, piece.is_last, piece.node,
-                                  &self->error);
-        } else {
+        state = collecting_take(self->collector, event, &piece, &self->error);
+        if (event == SESSION_WAITING) {
             fflush(self->terminal.shown_to);
             tell_of_trouble(self);
             if (self->allocation && !allocation_check(self->allocation, &self->error))
@@ -111,19 +90,11 @@ static CollectorState collect(Follower *self)
 
 static Status print_task_failure(const Follower *self)
 {
-    const Job *job = self->job;
     Status status = error_print(&self->error);
-    if (job_task_count(job) == 1 && job->first_replication == 1)
-        return status;
-    uint64_t task = collector_results(self->collector)->task_count;
-    TaskPlace place = job_place(job, task);
-    fprintf(stderr, "Replication %" PRIu64, place.replication);
-    if (job->scenario_count > 1)
-        fprintf(stderr, " of the scenario '%s'", job->scenarios[place.scenario].name);
-    Buffer command = {0};
-    job_repeat_command(job, task, &command);
-    fprintf(stderr, " failed. To repeat just that one:\n  %s\n", command.data);
-    buffer_release(&command);
+    Buffer explanation = {0};
+    collecting_explain_failure(collector_results(self->collector), &explanation);
+    fputs(buffer_string(&explanation), stderr);
+    buffer_release(&explanation);
     return status;
 }
 
@@ -155,16 +126,8 @@ static void print_summary(const Follower *self)
 // on for longer than it need.
 static void release_job(Follower *self, CollectorState state)
 {
-    // When it is the cluster that failed, the job may yet finish, and be attached to.
-    bool is_abandoned = state == COLLECTOR_GOES_ON ||
-                        (state == COLLECTOR_FAILED && self->error.status != STATUS_CLUSTER);
     Error error;
-    bool was_told = true;
-    if (state == COLLECTOR_PRECISE)
-        was_told = session_finish_early(self->session, &error);
-    else if (self->is_ours && is_abandoned)
-        was_told = session_cancel(self->session, &error);
-    if (!was_told)
+    if (!collecting_release(self->session, state, &self->error, self->is_ours, &error))
         fprintf(stderr, "flexm: warning: job %s may still be running: %s\n",
                 session_job_id(self->session), error.message);
 }
@@ -190,11 +153,8 @@ static Status follow(Follower *self, bool is_local)
     if (state == COLLECTOR_FAILED || !collector_finish(self->collector, job_id, &self->error))
         return error_print(&self->error);
     print_summary(self);
-    if (self->saves && !job_saves_commit(self->saves, session_job_id(self->session),
-                                         collector_saved(self->collector), &self->error)) {
-        error_append(&self->error, "\nThe job succeeded, but what it saved is not in the store.");
+    if (!collecting_commit(self->saves, self->session, self->collector, &self->error))
         return error_print(&self->error);
-    }
     return STATUS_DONE;
 }
 
@@ -222,7 +182,7 @@ Status follow_new_job(const SessionOptions *options, const JobRequest *request, 
 {
     Follower self = {.job = job, .flags = flags, .is_ours = true};
     bool is_local = !options->cluster_file;
-    self.saves = is_local || request->may_end_early ? options->saves : NULL;
+    self.saves = collecting_saves_to_commit(options, request);
     if (prepare(&self, inputs)) {
         task_lend_console(is_local && request->task_count == 1 ? &self.terminal.console : NULL);
         self.session = session_submit(options, request, &self.error);

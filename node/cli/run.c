@@ -2,17 +2,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/file.h"
 #include "common/memory.h"
 #include "node/cli/commands.h"
 #include "node/cli/follow.h"
 #include "node/cli/keeper.h"
 #include "node/cli/store_options.h"
-#include "node/daemon/job_saves.h"
-#include "node/experiment/details.h"
-#include "node/experiment/scenarios.h"
+#include "node/daemon/collecting.h"
+#include "node/experiment/order.h"
 
-enum { PRECISION_DEFAULT_REPLICATIONS = 10000, WORKER_LIMIT = 4096 };
+enum { WORKER_LIMIT = 4096 };
 
 // In the order of SitesWish.
 static const char *const SITES_WISHES[] = {"auto", "spread", "together", NULL};
@@ -140,87 +138,42 @@ static const char *find_conflict(const RunFlags *flags)
     return flags->context ? find_context_conflict(flags) : NULL;
 }
 
-static bool add_precision(Job *job, const char *text, Error *error)
+static Order order_of(const RunFlags *flags)
 {
-    const char *equals = strrchr(text, '=');
-    char *rest = NULL;
-    double percent = equals ? strtod(equals + 1, &rest) : 0;
-    if (equals == text || !(percent > 0 && percent <= 100) || strcmp(rest, "%") != 0)
-        return error_set(error, STATUS_USAGE,
-                         "--precision takes a measure and a percentage, as in stay.mean=5%%, not "
-                         "'%s'",
-                         text);
-    job->precisions[job->precision_count++] =
-        (Precision){job_keep(job, (Bytes){text, (size_t)(equals - text)}), percent / 100};
-    return true;
-}
-
-static bool set_replications(Job *job, const RunFlags *flags, Error *error)
-{
-    job->seed = (uint64_t)flags->seed;
-    job->first_replication = flags->only_replication ? (uint64_t)flags->only_replication : 1;
-    job->replications = flags->precisions.count > 0 ? PRECISION_DEFAULT_REPLICATIONS : 1;
-    if (flags->replications && !flags->only_replication)
-        job->replications = (uint64_t)flags->replications;
-    job->memory_limit_bytes = flags->memory_bytes;
-    job->sites = (uint32_t)flags->sites;
-    job->timeout_seconds = flags->timeout_seconds;
-    job->precisions = arena_allocate(&job->arena, flags->precisions.count * sizeof(Precision));
-    for (size_t i = 0; i < flags->precisions.count; i++) {
-        if (!add_precision(job, flags->precisions.items[i], error))
-            return false;
-    }
-    return true;
-}
-
-static bool set_scenarios(Job *job, Model *model, Inputs *inputs, const RunFlags *flags,
-                          Error *error)
-{
-    ScenarioRequest request = {
-        .sets = flags->sets.items,
-        .set_count = flags->sets.count,
-        .sweeps = flags->sweeps.items,
-        .sweep_count = flags->sweeps.count,
-        .layer = flags->layer,
-        .file_name = flags->scenarios_file,
+    return (Order){
+        .seed = (uint64_t)flags->seed,
+        .replications = (uint64_t)flags->replications,
+        .only_replication = (uint64_t)flags->only_replication,
+        .precisions = flags->precisions.items,
+        .precision_count = flags->precisions.count,
+        .scenarios = {.sets = flags->sets.items,
+                      .set_count = flags->sets.count,
+                      .sweeps = flags->sweeps.items,
+                      .sweep_count = flags->sweeps.count,
+                      .layer = flags->layer,
+                      .file_name = flags->scenarios_file},
+        .memory_bytes = flags->memory_bytes,
+        .timeout_seconds = flags->timeout_seconds,
+        .sites = (uint32_t)flags->sites,
+        .traces = flags->output.traces,
+        .sample_interval = flags->output.sample_interval,
+        // On a cluster, a later `attach --out` may want what this command does not.
+        .may_write_files = flags->output.folder || flags->session.cluster_file,
     };
-    if (request.file_name &&
-        !inputs_read_scenarios(inputs, job, request.file_name, &request.file_contents, error))
-        return false;
-    Buffer warnings = {0};
-    bool done = scenarios_make(job, model, &request, &warnings, error);
-    fputs(buffer_string(&warnings), stderr);
-    buffer_release(&warnings);
-    return done;
-}
-
-// On a cluster, a later `attach --out` may want what this command does not.
-static void set_outputs(Job *job, const RunFlags *flags)
-{
-    job->traces = flags->output.traces;
-    job->sample_interval = flags->output.sample_interval;
-    if (!flags->output.folder && !flags->session.cluster_file)
-        return;
-    job->keeps_rows = true;
-    job->charted_replications = CHARTED_REPLICATION_LIMIT;
-    job->charted_scenarios = job->scenario_count < CHARTED_SCENARIO_LIMIT
-                                 ? (uint32_t)job->scenario_count
-                                 : CHARTED_SCENARIO_LIMIT;
 }
 
 static bool make_job(Job *job, Inputs *inputs, const RunFlags *flags, Error *error)
 {
     job->model = flags->model;
-    Model *model = set_replications(job, flags, error) ? inputs_compile(inputs, job, error) : NULL;
+    Model *model = inputs_compile(inputs, job, error);
     if (!model)
         return false;
-    fputs(model_warnings(model), stderr);
-    bool done = set_scenarios(job, model, inputs, flags, error) &&
+    const Order order = order_of(flags);
+    Buffer warnings = {0};
+    bool done = order_fill_job(&order, job, model, inputs, &warnings, error) &&
                 job_saves_pin(flags->session.saves, job, model, error);
-    if (done) {
-        inputs_carry_tables(inputs, job, model);
-        set_outputs(job, flags);
-    }
+    fputs(buffer_string(&warnings), stderr);
+    buffer_release(&warnings);
     model_destroy(model);
     return done;
 }
@@ -240,18 +193,10 @@ static Status submit(const Job *job, Inputs *inputs, const RunFlags *flags)
 {
     SessionOptions options = flags->session;
     options.workers = (unsigned)flags->workers;
-    options.find_input = inputs_find;
-    options.input_context = inputs;
     Buffer description = {0};
-    job_pack(job, &description);
-    JobRequest request = {
-        .description = buffer_bytes(&description),
-        .task_count = job_task_count(job),
-        .priority = (int32_t)flags->priority,
-        .title = path_base(job->model),
-        .may_end_early = job->precision_count > 0 && !flags->detaches,
-    };
-    job_saves_equip(options.saves, &options, &request);
+    JobRequest request = collecting_request(job, inputs, &options, &description);
+    request.priority = (int32_t)flags->priority;
+    request.may_end_early &= !flags->detaches;
     Status status;
     if (flags->detaches)
         status = detach(&options, &request);

@@ -1,11 +1,12 @@
 """The Cluster view, in Chromium, against real daemons."""
 
+import re
 import signal
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.harness.browser import PHONE
+from tests.harness.browser import PHONE, faint_texts
 
 MODEL = 'for i in 1 to 1000 do hold 1\ntally("x", uniform(0, 1))\n'
 
@@ -112,3 +113,19 @@ def test_without_a_cluster_there_is_a_recipe_and_an_example_to_try(serve, visit)
     page.get_by_label("Topology").select_option("tetrahedral")
     expect(page.get_by_role("switch", checked=True)).to_have_count(10)
     expect(page.get_by_text("flexm init lab --topology tetrahedral --nodes 10")).to_be_visible()
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_both_views_can_be_read(serve, visit, make_cluster, scheme):
+    cluster = make_cluster()
+    server = serve("--cluster", cluster.file, source=f"param size <- 1\n{MODEL}")
+    server.post("/api/experiment/run", reps=5, sweeps=["size=1,2"], local=True)
+    cluster.kill("n3")
+    page = visit(server, "experiment", color_scheme=scheme)
+    for view, sign in (("Experiment", "Open the report"), ("Cluster", "down, bridged over")):
+        page.get_by_role("link", name=view, exact=True).click()
+        expect(page.get_by_text(sign)).to_be_visible()
+        assert faint_texts(page) == []
+        for role in ("button", "link", "textbox", "spinbutton", "radio", "combobox"):
+            named = page.get_by_role(role, name=re.compile(r"\w"))
+            assert named.count() == page.get_by_role(role).count()

@@ -150,6 +150,16 @@ def test_forks_run_and_saves_outlast_the_allocation(site, flexm):
     assert site.run(flexm, "run", "third.flex").stdout == "40\n"
 
 
+def test_replications_start_from_a_context_of_this_hosts(site, flexm):
+    (site.folder / "warm.flex").write_text("beds <- 20\n")
+    (site.folder / "day.flex").write_text('tally("free", beds - exponential(1))\n')
+    site.run(flexm, "run", "warm.flex", "--context=ward", "--store=store")
+    arguments = ["day.flex", "--from=ward", "--store=store", "--reps=9", "--format=csv"]
+    done = site.salloc("-N2", *arguments)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout == site.run(flexm, "run", *arguments).stdout
+
+
 def test_a_job_outlives_one_of_three_nodes(site, flexm):
     arguments = [CLINIC, "--reps=150", "--set=days=200", "--format=csv"]
     run = site.spawn("-N3", *arguments)
