@@ -123,14 +123,14 @@ static void read_machine(Transfer *self, Task *task)
 
 Bytes image_write_machine(Catalogue *catalogue, Machine *machine, ImageCover cover)
 {
-    Task task = {write_machine, .scope = IMAGE_OF_MACHINE, .cover = cover};
+    Task task = {.work = write_machine, .scope = IMAGE_OF_MACHINE, .cover = cover};
     perform(catalogue, machine, &task);
     return task.image;
 }
 
 ImageCover image_read_machine(Catalogue *catalogue, Machine *machine, Bytes image)
 {
-    Task task = {read_machine, .scope = IMAGE_OF_MACHINE, .image = image};
+    Task task = {.work = read_machine, .scope = IMAGE_OF_MACHINE, .image = image};
     perform(catalogue, machine, &task);
     return task.cover;
 }
@@ -159,14 +159,14 @@ static void read_value(Transfer *self, Task *task)
 Bytes image_write_value(Catalogue *catalogue, Machine *machine, Value value, ImageScope scope,
                         bool is_self_contained)
 {
-    Task task = {write_value, .scope = scope, .cover = {is_self_contained}, .value = value};
+    Task task = {.work = write_value, .scope = scope, .cover.is_self_contained = is_self_contained, .value = value};
     perform(catalogue, machine, &task);
     return task.image;
 }
 
 Value image_read_value(Catalogue *catalogue, Machine *machine, Bytes image)
 {
-    Task task = {read_value, .scope = IMAGE_OF_VALUE, .image = image};
+    Task task = {.work = read_value, .scope = IMAGE_OF_VALUE, .image = image};
     perform(catalogue, machine, &task);
     return task.value;
 }
@@ -269,7 +269,7 @@ static void read_call(Transfer *self, Task *task)
 
 Bytes image_write_call(Catalogue *catalogue, Machine *machine, const ImageCall *call)
 {
-    Task task = {write_call, .scope = IMAGE_OF_CALL, .cover = {call->is_self_contained},
+    Task task = {.work = write_call, .scope = IMAGE_OF_CALL, .cover.is_self_contained = call->is_self_contained,
                  .call = call};
     perform(catalogue, machine, &task);
     return task.image;
@@ -278,7 +278,7 @@ Bytes image_write_call(Catalogue *catalogue, Machine *machine, const ImageCall *
 Partial *image_read_call(Catalogue *catalogue, Machine *machine, Bytes image, Bytes addition,
                          Order **order)
 {
-    Task task = {read_call, .scope = IMAGE_OF_CALL, .image = image, .addition = addition};
+    Task task = {.work = read_call, .scope = IMAGE_OF_CALL, .image = image, .addition = addition};
     perform(catalogue, machine, &task);
     *order = task.order;
     return value_object(task.value);

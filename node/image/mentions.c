@@ -9,7 +9,7 @@
 #include "node/image/tags.h"
 #include "node/machine/show.h"
 
-enum { NEAR_MENTIONS = 1024 };
+enum { NEAR_MENTIONS = 128 };
 
 void transfer_forbid(Transfer *self, const void *object, const char *reason)
 {
@@ -190,7 +190,7 @@ static Value read_value(Transfer *self)
     case TAG_WHOLE:
         return value_of_number((double)transfer_signed(self, 0));
     case TAG_NEAR:
-        return read_again(self, self->mention_count - transfer_whole(self, 0, NEAR_MENTIONS));
+        return read_again(self, self->mention_count - transfer_whole(self, 0, UINT64_MAX));
     case TAG_FAR:
         self->far_mention += (uint64_t)transfer_signed(self, 0);
         return read_again(self, self->far_mention);

@@ -8,54 +8,34 @@
 #define CHANGED FIELD_CHANGED
 #define OTHER FIELD_OTHER
 
+// clang-format off
 #define NAME .constant = CONSTANT_TEXT
 #define GLOBAL .wide = WIDE_GLOBAL
-#define BINARY              \
-    {                       \
-        WRITTEN, READ, READ \
-    }
-#define BINARY_CONSTANT                         \
-    {                                           \
-        WRITTEN, READ, .constant = CONSTANT_ANY \
-    }
-#define TEST                    \
-    {                           \
-        READ, .wide = WIDE_JUMP \
-    }
-#define COMPARISON                                               \
-    {                                                            \
-        READ, .d = READ, .wide = WIDE_JUMP, .greatest_flags = 15 \
-    }
-#define COMPARISON_CONSTANT                                                     \
-    {                                                                           \
-        READ, .wide = WIDE_JUMP, .constant = CONSTANT_ANY, .greatest_flags = 15 \
-    }
-#define LOOP_STEP                              \
-    {                                          \
-        WRITTEN, .d = OTHER, .wide = WIDE_JUMP \
-    }
-#define CALL                                                                  \
-    {                                                                         \
-        WRITTEN, OTHER, .frame = FRAME_FOR_CALL, .greatest_flags = FLAG_NAMED \
-    }
+#define BINARY {.a = WRITTEN, .b = READ, .c = READ}
+#define BINARY_CONSTANT {.a = WRITTEN, .b = READ, .constant = CONSTANT_ANY}
+#define TEST {.a = READ, .wide = WIDE_JUMP}
+#define COMPARISON {.a = READ, .d = READ, .wide = WIDE_JUMP, .greatest_flags = 15}
+#define COMPARISON_CONSTANT \
+    {.a = READ, .wide = WIDE_JUMP, .constant = CONSTANT_ANY, .greatest_flags = 15}
+#define LOOP_STEP {.a = WRITTEN, .d = OTHER, .wide = WIDE_JUMP}
+#define CALL {.a = WRITTEN, .b = OTHER, .frame = FRAME_FOR_CALL, .greatest_flags = FLAG_NAMED}
 #define MAPPING .frame = FRAME_FOR_MAPPING
 
-// clang-format off
 const Operands OPERANDS[OPCODE_COUNT] = {
-    [OP_MOVE] = {WRITTEN, READ},
-    [OP_CONSTANT] = {WRITTEN, .constant = CONSTANT_ANY},
-    [OP_GET_GLOBAL] = {WRITTEN, GLOBAL, NAME},
-    [OP_SET_GLOBAL] = {READ, GLOBAL, NAME},
-    [OP_DEFINE] = {READ, GLOBAL},
-    [OP_GET_CELL] = {WRITTEN, READ, NAME},
-    [OP_SET_CELL] = {READ, READ, NAME},
-    [OP_GET_CAPTURE] = {WRITTEN, OTHER, NAME},
-    [OP_SET_CAPTURE] = {READ, OTHER, NAME},
-    [OP_BOX] = {CHANGED},
-    [OP_NEW_CELL] = {WRITTEN},
-    [OP_GLOBAL_CELL] = {WRITTEN, GLOBAL},
-    [OP_CAPTURED_CELL] = {WRITTEN, OTHER},
-    [OP_REFERENCE] = {WRITTEN, READ, READ, .greatest_flags = REFERENCE_ATTRIBUTE},
+    [OP_MOVE] = {.a = WRITTEN, .b = READ},
+    [OP_CONSTANT] = {.a = WRITTEN, .constant = CONSTANT_ANY},
+    [OP_GET_GLOBAL] = {.a = WRITTEN, GLOBAL, NAME},
+    [OP_SET_GLOBAL] = {.a = READ, GLOBAL, NAME},
+    [OP_DEFINE] = {.a = READ, GLOBAL},
+    [OP_GET_CELL] = {.a = WRITTEN, .b = READ, NAME},
+    [OP_SET_CELL] = {.a = READ, .b = READ, NAME},
+    [OP_GET_CAPTURE] = {.a = WRITTEN, .b = OTHER, NAME},
+    [OP_SET_CAPTURE] = {.a = READ, .b = OTHER, NAME},
+    [OP_BOX] = {.a = CHANGED},
+    [OP_NEW_CELL] = {.a = WRITTEN},
+    [OP_GLOBAL_CELL] = {.a = WRITTEN, GLOBAL},
+    [OP_CAPTURED_CELL] = {.a = WRITTEN, .b = OTHER},
+    [OP_REFERENCE] = {.a = WRITTEN, .b = READ, .c = READ, .greatest_flags = REFERENCE_ATTRIBUTE},
 
     [OP_ADD] = BINARY,
     [OP_SUBTRACT] = BINARY,
@@ -67,7 +47,7 @@ const Operands OPERANDS[OPCODE_COUNT] = {
     [OP_SUBTRACT_CONSTANT] = BINARY_CONSTANT,
     [OP_MULTIPLY_CONSTANT] = BINARY_CONSTANT,
     [OP_DIVIDE_CONSTANT] = BINARY_CONSTANT,
-    [OP_NEGATE] = {WRITTEN, READ},
+    [OP_NEGATE] = {.a = WRITTEN, .b = READ},
     [OP_JOIN] = BINARY,
     [OP_IN] = BINARY,
 
@@ -88,56 +68,59 @@ const Operands OPERANDS[OPCODE_COUNT] = {
     [OP_IF_LESS_OR_EQUAL_CONSTANT] = COMPARISON_CONSTANT,
     [OP_IF_GREATER_CONSTANT] = COMPARISON_CONSTANT,
     [OP_IF_GREATER_OR_EQUAL_CONSTANT] = COMPARISON_CONSTANT,
-    [OP_RANGE_START] = {OTHER},
+    [OP_RANGE_START] = {.a = OTHER},
     [OP_RANGE_NEXT] = LOOP_STEP,
-    [OP_EACH_START] = {READ},
+    [OP_EACH_START] = {.a = READ},
     [OP_EACH_NEXT] = LOOP_STEP,
 
-    [OP_VECTOR] = {WRITTEN, OTHER, OTHER},
-    [OP_APPEND] = {READ, OTHER, OTHER},
-    [OP_SPLICE] = {READ, OTHER},
-    [OP_RECORD] = {WRITTEN, OTHER},
-    [OP_ADD_FIELD] = {READ, READ, NAME},
-    [OP_GET_INDEX] = {WRITTEN, READ, OTHER, MAPPING, .greatest_flags = ARGUMENT_LIMIT},
-    [OP_SET_INDEX] = {WRITTEN, READ, OTHER, READ, MAPPING, .greatest_flags = ARGUMENT_LIMIT},
-    [OP_GET_ATTRIBUTE] = {WRITTEN, READ, NAME, .greatest_flags = FLAG_COMPARED},
-    [OP_SET_ATTRIBUTE] = {READ, READ, NAME},
-    [OP_GET_VAL] = {WRITTEN, READ, READ, MAPPING},
-    [OP_SET_VAL] = {WRITTEN, READ, READ, READ, MAPPING},
+    [OP_VECTOR] = {.a = WRITTEN, .b = OTHER, .c = OTHER},
+    [OP_APPEND] = {.a = READ, .b = OTHER, .c = OTHER},
+    [OP_SPLICE] = {.a = READ, .b = OTHER},
+    [OP_RECORD] = {.a = WRITTEN, .b = OTHER},
+    [OP_ADD_FIELD] = {.a = READ, .b = READ, NAME},
+    [OP_GET_INDEX] = {.a = WRITTEN, .b = READ, .c = OTHER, MAPPING,
+                      .greatest_flags = ARGUMENT_LIMIT},
+    [OP_SET_INDEX] = {.a = WRITTEN, .b = READ, .c = OTHER, .d = READ, MAPPING,
+                      .greatest_flags = ARGUMENT_LIMIT},
+    [OP_GET_ATTRIBUTE] = {.a = WRITTEN, .b = READ, NAME, .greatest_flags = FLAG_COMPARED},
+    [OP_SET_ATTRIBUTE] = {.a = READ, .b = READ, NAME},
+    [OP_GET_VAL] = {.a = WRITTEN, .b = READ, .c = READ, MAPPING},
+    [OP_SET_VAL] = {.a = WRITTEN, .b = READ, .c = READ, .d = READ, MAPPING},
 
-    [OP_CLOSURE] = {WRITTEN, .constant = CONSTANT_CODE},
+    [OP_CLOSURE] = {.a = WRITTEN, .constant = CONSTANT_CODE},
     [OP_CALL] = CALL,
-    [OP_CALL_BUILTIN] = {WRITTEN, OTHER, OTHER, .constant = CONSTANT_BUILTIN},
+    [OP_CALL_BUILTIN] = {.a = WRITTEN, .b = OTHER, .c = OTHER, .constant = CONSTANT_BUILTIN},
     [OP_PARTIAL] = CALL,
     [OP_INSTANTIATE] = CALL,
-    [OP_BOUND] = {OTHER},
-    [OP_RETURN] = {READ},
-    [OP_SELF] = {WRITTEN},
+    [OP_BOUND] = {.a = OTHER},
+    [OP_RETURN] = {.a = READ},
+    [OP_SELF] = {.a = WRITTEN},
 
-    [OP_NOW] = {WRITTEN, .greatest_flags = FLAG_COMPARED},
-    [OP_CURRENT] = {WRITTEN},
-    [OP_ACT] = {READ, OTHER, .greatest_flags = FLAG_DELAYED | FLAG_UNSEEN},
-    [OP_HOLD] = {READ},
-    [OP_HOLD_PROCESS] = {READ, READ},
-    [OP_HOLD_UNTIL] = {CHANGED},
-    [OP_LEAVE] = {WRITTEN, READ},
-    [OP_CHECK_TURN] = {READ, .wide = WIDE_INSTRUCTION},
+    [OP_NOW] = {.a = WRITTEN, .greatest_flags = FLAG_COMPARED},
+    [OP_CURRENT] = {.a = WRITTEN},
+    [OP_ACT] = {.a = READ, .b = OTHER, .greatest_flags = FLAG_DELAYED | FLAG_UNSEEN},
+    [OP_HOLD] = {.a = READ},
+    [OP_HOLD_PROCESS] = {.a = READ, .b = READ},
+    [OP_HOLD_UNTIL] = {.a = CHANGED},
+    [OP_LEAVE] = {.a = WRITTEN, .b = READ},
+    [OP_CHECK_TURN] = {.a = READ, .wide = WIDE_INSTRUCTION},
     [OP_WHEN] = BINARY,
-    [OP_FORMULA] = {READ, READ, NAME, .greatest_flags = FLAG_LOCAL},
-    [OP_ACQUIRE] = {WRITTEN, READ, .greatest_flags = FLAG_TIMED_USE | FLAG_MAY_GIVE_UP},
-    [OP_ACQUIRE_WITH] = {WRITTEN, OTHER, .greatest_flags = FLAG_TIMED_USE | FLAG_MAY_GIVE_UP},
-    [OP_SERVE] = {READ, READ},
-    [OP_RELEASE] = {CHANGED},
-    [OP_EXPONENTIAL] = {WRITTEN, READ, .constant = CONSTANT_BUILTIN},
-    [OP_TALLY] = {READ, NAME},
-    [OP_COUNT] = {READ, NAME},
-    [OP_TRACK] = {READ, NAME},
+    [OP_FORMULA] = {.a = READ, .b = READ, NAME, .greatest_flags = FLAG_LOCAL},
+    [OP_ACQUIRE] = {.a = WRITTEN, .b = READ, .greatest_flags = FLAG_TIMED_USE | FLAG_MAY_GIVE_UP},
+    [OP_ACQUIRE_WITH] = {.a = WRITTEN, .b = OTHER,
+                      .greatest_flags = FLAG_TIMED_USE | FLAG_MAY_GIVE_UP},
+    [OP_SERVE] = {.a = READ, .b = READ},
+    [OP_RELEASE] = {.a = CHANGED},
+    [OP_EXPONENTIAL] = {.a = WRITTEN, .b = READ, .constant = CONSTANT_BUILTIN},
+    [OP_TALLY] = {.a = READ, NAME},
+    [OP_COUNT] = {.a = READ, NAME},
+    [OP_TRACK] = {.a = READ, NAME},
 
-    [OP_LAYER] = {CHANGED, NAME},
-    [OP_REDEFINE] = {OTHER, GLOBAL},
-    [OP_WITHIN] = {CHANGED, .greatest_flags = FLAG_JUST},
-    [OP_RESTORE_ORDER] = {READ},
-    [OP_NEXT_DEFINITION] = {WRITTEN},
+    [OP_LAYER] = {.a = CHANGED, NAME},
+    [OP_REDEFINE] = {.a = OTHER, GLOBAL},
+    [OP_WITHIN] = {.a = CHANGED, .greatest_flags = FLAG_JUST},
+    [OP_RESTORE_ORDER] = {.a = READ},
+    [OP_NEXT_DEFINITION] = {.a = WRITTEN},
 };
 // clang-format on
 

@@ -7,6 +7,8 @@
 // What stands at a position of the ring. These numbers are stored.
 typedef enum { DUE_NOTHING, DUE_CLERK, DUE_PROCESS } DueKind;
 
+enum { FETCHED_AHEAD = 8, FETCHED_LINES = 3, CACHE_LINE_BYTES = 64 };
+
 typedef struct {
     double time;
     size_t order;
@@ -92,6 +94,13 @@ static int compare_events(const void *left, const void *right)
     return (first->order > second->order) - (first->order < second->order);
 }
 
+// In order of time, a crowd lies all over the memory.
+static void fetch(const Instance *process)
+{
+    for (size_t line = 0; line < FETCHED_LINES; line++)
+        __builtin_prefetch((const char *)process + line * CACHE_LINE_BYTES);
+}
+
 // Events of one time are visited in the order of their scheduling.
 static void write_later_events(Transfer *self)
 {
@@ -102,6 +111,8 @@ static void write_later_events(Transfer *self)
     if (count)
         qsort(events, count, sizeof(LaterEvent), compare_events);
     for (size_t i = 0; i < count; i++) {
+        if (i + FETCHED_AHEAD < count)
+            fetch(events[i + FETCHED_AHEAD].process);
         transfer_number(self, events[i].time);
         transfer_scheduled(self, events[i].process);
     }
