@@ -42,8 +42,7 @@ $(BUILD)/objects/node/machine/%.o: private FILE_FLAGS += $(MACHINE_FLAGS) $(MACH
 # Many Intel processors decode a jump anew each time if it crosses a 32-byte boundary.
 ALIGN_JUMPS := -Wa,-mbranches-within-32B-boundaries
 $(BUILD)/objects/node/machine/interpreter.o: private FILE_FLAGS += -falign-functions=32 $(shell \
-	$(COMPILER) $(ALIGN_JUMPS) -S -xc /dev/null -o /dev/null 2>/dev/null && \
-	$(AS) --help 2>&1 | grep -q branches-within-32B && echo $(ALIGN_JUMPS))
+	$(COMPILER) $(ALIGN_JUMPS) -c -xc /dev/null -o /dev/null 2>/dev/null && echo $(ALIGN_JUMPS))
 
 # As two shared libraries, gcc's sanitizers do not both write to the log that the tests read.
 LINK_FLAGS_asan := -static-libasan -static-libubsan
