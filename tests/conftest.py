@@ -22,6 +22,11 @@ def pytest_addoption(parser):
         action="store_true",
         help="make the machine collect garbage at every chance",
     )
+    parser.addoption(
+        "--stress-images",
+        action="store_true",
+        help="freeze and thaw the machine at every wait of each language test",
+    )
 
 
 def pytest_configure(config):

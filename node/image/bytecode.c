@@ -226,6 +226,8 @@ void transfer_model_code(Transfer *self, Code *code)
     for (uint32_t i = 0; i < code->length; i++) {
         Instruction *in = &code->instructions[i];
         bool has_global = OPERANDS[code->opcodes[i]].wide == WIDE_GLOBAL;
+        self->reaches_eval |= code->opcodes[i] == OP_CONSTANT &&
+                              value_same(in->constant, value_of_object(self->catalogue->eval));
         if (has_global && is_copy)
             transfer_global(self, code, in);
         else if (has_global)

@@ -13,8 +13,7 @@ void transfer_vector(Transfer *self, void *object)
         vector->items = heap_allocate(self->machine, count * sizeof(Value));
         vector->capacity = vector->count = count;
     }
-    for (size_t i = 0; i < count; i++)
-        vector->items[i] = transfer_value(self, self->is_reading ? VALUE_NONE : vector->items[i]);
+    transfer_values(self, vector->items, count);
 }
 
 static void index_record(Transfer *self, void *record, Vector *notes)

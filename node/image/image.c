@@ -159,7 +159,10 @@ static void read_value(Transfer *self, Task *task)
 Bytes image_write_value(Catalogue *catalogue, Machine *machine, Value value, ImageScope scope,
                         bool is_self_contained)
 {
-    Task task = {.work = write_value, .scope = scope, .cover.is_self_contained = is_self_contained, .value = value};
+    Task task = {.work = write_value,
+                 .scope = scope,
+                 .cover.is_self_contained = is_self_contained,
+                 .value = value};
     perform(catalogue, machine, &task);
     return task.image;
 }
@@ -269,7 +272,9 @@ static void read_call(Transfer *self, Task *task)
 
 Bytes image_write_call(Catalogue *catalogue, Machine *machine, const ImageCall *call)
 {
-    Task task = {.work = write_call, .scope = IMAGE_OF_CALL, .cover.is_self_contained = call->is_self_contained,
+    Task task = {.work = write_call,
+                 .scope = IMAGE_OF_CALL,
+                 .cover.is_self_contained = call->is_self_contained,
                  .call = call};
     perform(catalogue, machine, &task);
     return task.image;

@@ -110,7 +110,7 @@ static void write_object(Transfer *self, ObjectKey key)
     put_off_contents(self, tag, key);
 }
 
-static void write_number(Transfer *self, Value value)
+static inline void write_number(Transfer *self, Value value)
 {
     bool is_whole =
         fabs(value.number) < 0x1p48 &&
@@ -174,21 +174,30 @@ static Value read_first_mention(Transfer *self, uint8_t byte)
     return note_mention(self, object);
 }
 
+static inline bool is_number_tag(uint8_t byte)
+{
+    return byte >= TAG_SMALL || byte == TAG_REAL || byte == TAG_WHOLE;
+}
+
+static inline Value read_number(Transfer *self, uint8_t byte)
+{
+    if (byte >= TAG_SMALL)
+        return value_of_number(byte - TAG_SMALL);
+    if (byte == TAG_WHOLE)
+        return value_of_number((double)transfer_signed(self, 0));
+    Value value = {.bits = transfer_word(self, 0)};
+    transfer_check(self, value_is_number(value), "a number is not one");
+    return value;
+}
+
 static Value read_value(Transfer *self)
 {
     uint8_t byte = transfer_byte(self, 0);
-    if (byte >= TAG_SMALL)
-        return value_of_number(byte - TAG_SMALL);
+    if (is_number_tag(byte))
+        return read_number(self, byte);
     if (byte <= TAG_ABSENT)
         return (Value){.bits = CONSTANT_TAG + byte};
     switch (byte) {
-    case TAG_REAL: {
-        Value value = {.bits = transfer_word(self, 0)};
-        transfer_check(self, value_is_number(value), "a number is not one");
-        return value;
-    }
-    case TAG_WHOLE:
-        return value_of_number((double)transfer_signed(self, 0));
     case TAG_NEAR:
         return read_again(self, self->mention_count - transfer_whole(self, 0, UINT64_MAX));
     case TAG_FAR:
@@ -236,6 +245,20 @@ Value transfer_value(Transfer *self, Value value)
     value = transfer_slot(self, value);
     transfer_check(self, !value_is_absent(value), "a value is missing");
     return value;
+}
+
+void transfer_values(Transfer *self, Value *values, size_t count)
+{
+    for (size_t i = 0; !self->is_reading && i < count; i++) {
+        if (value_is_number(values[i]))
+            write_number(self, values[i]);
+        else
+            write_value(self, values[i]);
+    }
+    for (size_t i = 0; self->is_reading && i < count; i++) {
+        bool is_number = self->at < self->end && is_number_tag(*self->at);
+        values[i] = is_number ? read_number(self, *self->at++) : transfer_value(self, VALUE_NONE);
+    }
 }
 
 void *transfer_optional(Transfer *self, const void *object, ObjectType type)

@@ -1,13 +1,10 @@
 // An image's numbers and bytes, and the stages that finish its reading.
 #include "node/image/transfer.h"
 
-#include <endian.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "common/memory.h"
-
-enum { MORE_FOLLOWS = 0x80, BITS_PER_BYTE = 7 };
 
 // Multiplying by this undoes a multiplication by STREAM_STEP.
 #define STREAM_STEP_INVERSE UINT64_C(0xF1DE83E19937733D)
@@ -28,33 +25,6 @@ void transfer_make_room(Transfer *self, size_t bytes)
     self->out = memory_reserve(self->out, &self->capacity, self->length + bytes + 256, 1);
 }
 
-uint64_t transfer_whole(Transfer *self, uint64_t number, uint64_t greatest)
-{
-    if (!self->is_reading) {
-        uint64_t rest = number;
-        for (; rest >= MORE_FOLLOWS; rest >>= BITS_PER_BYTE)
-            transfer_byte(self, (uint8_t)(rest | MORE_FOLLOWS));
-        transfer_byte(self, (uint8_t)rest);
-        return number;
-    }
-    number = 0;
-    uint8_t byte = MORE_FOLLOWS;
-    for (unsigned shift = 0; byte & MORE_FOLLOWS; shift += BITS_PER_BYTE) {
-        transfer_check(self, shift < 64, "a number is too long");
-        byte = transfer_byte(self, 0);
-        number |= (uint64_t)(byte & ~MORE_FOLLOWS) << shift;
-    }
-    transfer_check(self, number <= greatest, "a number is out of its range");
-    return number;
-}
-
-int64_t transfer_signed(Transfer *self, int64_t number)
-{
-    uint64_t folded = number < 0 ? ~((uint64_t)number << 1) : (uint64_t)number << 1;
-    folded = transfer_whole(self, folded, UINT64_MAX);
-    return (int64_t)(folded & 1 ? ~(folded >> 1) : folded >> 1);
-}
-
 static const void *transfer_run(Transfer *self, const void *data, size_t length)
 {
     if (self->is_reading) {
@@ -67,13 +37,6 @@ static const void *transfer_run(Transfer *self, const void *data, size_t length)
         memcpy(self->out + self->length, data, length);
     self->length += length;
     return data;
-}
-
-uint64_t transfer_word(Transfer *self, uint64_t word)
-{
-    uint64_t stored = htole64(word);
-    memcpy(&word, transfer_run(self, &stored, sizeof stored), sizeof word);
-    return le64toh(word);
 }
 
 bool transfer_truth(Transfer *self, bool truth)

@@ -7,6 +7,8 @@
 // look inside them is put off to a later stage.
 #pragma once
 
+#include <endian.h>
+
 #include "node/image/image.h"
 #include "node/machine/measures.h"
 
@@ -124,9 +126,66 @@ static inline uint8_t transfer_byte(Transfer *self, uint8_t byte)
     return self->out[self->length++] = byte;
 }
 
-uint64_t transfer_whole(Transfer *self, uint64_t number, uint64_t greatest);
-int64_t transfer_signed(Transfer *self, int64_t number);
-uint64_t transfer_word(Transfer *self, uint64_t word);
+// Seven bits to a byte, the least first.
+enum { WHOLE_GOES_ON = 0x80, WHOLE_BITS = 7, WHOLE_LONGEST_BYTES = 10 };
+
+static inline uint64_t read_whole(Transfer *self)
+{
+    const uint8_t *at = self->at;
+    uint64_t number = 0;
+    for (unsigned shift = 0; shift < 64 && at < self->end; shift += WHOLE_BITS) {
+        number |= (uint64_t)(*at & ~WHOLE_GOES_ON) << shift;
+        if (!(*at++ & WHOLE_GOES_ON)) {
+            self->at = at;
+            return number;
+        }
+    }
+    transfer_refuse(self, "a number has no end");
+}
+
+static inline void write_whole(Transfer *self, uint64_t number)
+{
+    if (UNLIKELY(self->capacity - self->length < WHOLE_LONGEST_BYTES))
+        transfer_make_room(self, WHOLE_LONGEST_BYTES);
+    uint8_t *at = self->out + self->length;
+    for (; number >= WHOLE_GOES_ON; number >>= WHOLE_BITS)
+        *at++ = (uint8_t)(number | WHOLE_GOES_ON);
+    *at++ = (uint8_t)number;
+    self->length = (size_t)(at - self->out);
+}
+
+static inline uint64_t transfer_whole(Transfer *self, uint64_t number, uint64_t greatest)
+{
+    if (self->is_reading)
+        number = read_whole(self);
+    else
+        write_whole(self, number);
+    transfer_check(self, number <= greatest, "a number is out of its range");
+    return number;
+}
+
+static inline int64_t transfer_signed(Transfer *self, int64_t number)
+{
+    uint64_t folded = number < 0 ? ~((uint64_t)number << 1) : (uint64_t)number << 1;
+    folded = transfer_whole(self, folded, UINT64_MAX);
+    return (int64_t)(folded & 1 ? ~(folded >> 1) : folded >> 1);
+}
+
+static inline uint64_t transfer_word(Transfer *self, uint64_t word)
+{
+    if (self->is_reading) {
+        transfer_check(self, (size_t)(self->end - self->at) >= sizeof word, "it ends too soon");
+        memcpy(&word, self->at, sizeof word);
+        self->at += sizeof word;
+        return le64toh(word);
+    }
+    if (UNLIKELY(self->capacity - self->length < sizeof word))
+        transfer_make_room(self, sizeof word);
+    memcpy(self->out + self->length, &(uint64_t){htole64(word)}, sizeof word);
+    self->length += sizeof word;
+    return word;
+}
+
 bool transfer_truth(Transfer *self, bool truth);
 
 // How many things follow, each of at least a byte, so that a false count cannot take much memory.
@@ -158,6 +217,9 @@ static inline bool transfer_is_whole_machine(const Transfer *self)
 // ---- mentions.c: values and objects
 
 Value transfer_value(Transfer *self, Value value);
+
+// The same for many, and quicker for numbers.
+void transfer_values(Transfer *self, Value *values, size_t count);
 
 // Also allows VALUE_ABSENT.
 Value transfer_slot(Transfer *self, Value value);

@@ -61,10 +61,14 @@ class ScriptRun(pytest.Item):
         if not any(comments(source, kind) for kind in ("expect", "error", "warning")):
             pytest.fail("the script expects nothing", pytrace=False)
         flags = [flag for _, text in comments(source, "flags") for flag in shlex.split(text)]
+        switches = {"FLEXM_PLAIN_INTERPRETER": "1"} if self.name == "plain" else {}
+        if self.config.getoption("--stress-images"):
+            is_large = self.path.parent.name in TOO_LONG_TO_REPEAT
+            switches["FLEXM_STRESS_IMAGES"] = "few" if is_large else "1"
         done = subprocess.run(
             [os.environ["FLEXM"], "run", self.path.name, "--format", "none", *flags],
             cwd=self.path.parent,
-            env={**os.environ, "FLEXM_PLAIN_INTERPRETER": "1"} if self.name == "plain" else None,
+            env={**os.environ, **switches},
             stdin=subprocess.DEVNULL,
             capture_output=True,
         )
@@ -79,6 +83,8 @@ class ScriptRun(pytest.Item):
 class Script(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         yield ScriptRun.from_parent(self, name="run")
-        is_plain = "FLEXM_PLAIN_INTERPRETER" in os.environ
-        if not is_plain and self.path.parent.name not in TOO_LONG_TO_REPEAT:
+        runs_once = "FLEXM_PLAIN_INTERPRETER" in os.environ or self.config.getoption(
+            "--stress-images"
+        )
+        if not runs_once and self.path.parent.name not in TOO_LONG_TO_REPEAT:
             yield ScriptRun.from_parent(self, name="plain")
