@@ -96,8 +96,8 @@ all: $(BUILD)/flexm
 test-programs: $(BUILD)/flexm $(TEST_PROGRAMS)
 	@:
 
-bench-programs: $(BUILD)/flexm $(BENCH_SOURCES:tests/bench/c/%.c=build/bench/%) build/python/bench.txt \
-	build/python/test.txt
+bench-programs: $(BUILD)/flexm $(BENCH_SOURCES:tests/bench/c/%.c=build/bench/%) \
+	$(BUILD)/tests/image/images_main build/python/bench.txt build/python/test.txt
 	@:
 
 $(BUILD)/compile.txt: always
@@ -205,7 +205,8 @@ bench: ## measure speed and memory beside other tools: all rows, or those in ROW
 
 fuzz: ## run each of FUZZERS for FUZZ_SECONDS
 	@.ci/install-packages build fuzz
-	@$(MAKE) $(ON_ALL_CORES) VARIANT=fuzz $(FUZZERS:%=build/fuzz/tests/fuzz/%_fuzz)
+	@$(MAKE) $(ON_ALL_CORES) VARIANT=fuzz $(FUZZERS:%=build/fuzz/tests/fuzz/%_fuzz) \
+		build/fuzz/tests/image/images_main
 	@tests/fuzz/run.sh $(FUZZ_SECONDS) $(FUZZERS)
 
 format: ## lay out all C and Python

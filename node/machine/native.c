@@ -24,6 +24,11 @@ const NativeKind *native_kind_named(Bytes name)
     return NULL;
 }
 
+const NativeKind *native_kind_at(size_t index)
+{
+    return index < kind_count ? kinds[index] : NULL;
+}
+
 Native *native_new(Machine *machine, const NativeKind *kind, size_t count)
 {
     Native *native =

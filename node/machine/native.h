@@ -46,8 +46,9 @@ typedef struct {
 
 void native_kind_register(const NativeKind *kind);
 
-// Gives NULL if there is none.
+// These give NULL if there is none.
 const NativeKind *native_kind_named(Bytes name);
+const NativeKind *native_kind_at(size_t index);
 
 struct Native {
     Object object;

@@ -1,9 +1,22 @@
 """The rows that need one host and no daemon."""
 
 import math
+import statistics
 import sys
+from pathlib import Path
 
-from tests.bench.contest import MADE, MODELS, Answers, Bench, Command, Rival, expect, rival
+from tests.bench.contest import (
+    MADE,
+    MODELS,
+    Answers,
+    Bench,
+    Command,
+    Rival,
+    expect,
+    read_answers,
+    rival,
+    run,
+)
 from tests.harness import ROOT
 
 HOSPITAL = MODELS / "hospital.flex"
@@ -115,6 +128,19 @@ def crowd(bench: Bench) -> None:
     bench.judge("crowd: MiB", standings["FLEX"].peak_mib, at_most=256)
 
 
+def images(bench: Bench) -> None:
+    print("\nA million live processes, frozen and thawed, by processor time", flush=True)
+    tool = Path(bench.flexm).parent / "tests/image/images_main"
+    runs = [run([tool, "time", MODELS / "crowd.flex", "1"]) for _ in range(min(bench.rounds, 3))]
+    answers = [read_answers(each.output) for each in runs]
+    for each in answers:
+        expect(each, "done", 1_000_000)
+    print(f"  the image has {answers[0]['bytes'] / 2**20:.1f} MiB")
+    for verb in ("freeze", "thaw"):
+        seconds = statistics.median(each[f"{verb}_seconds"] for each in answers)
+        bench.judge(f"images: seconds to {verb} a million processes", seconds, at_most=3)
+
+
 def fib(bench: Bench) -> None:
     rivals = [rival("FLEX", 35, one_core(bench, "fib", "--set=n=35")), *in_lua("fib", 35)]
     for each in rivals:
@@ -181,4 +207,4 @@ def jobs(bench: Bench) -> None:
     bench.judge_ratio(what, standings, "two processes", "--jobs 2", at_least=0.93)
 
 
-ROWS = [hospital, mm1, memory, crowd, fib, loop, when, empty, start, jobs]
+ROWS = [hospital, mm1, memory, crowd, images, fib, loop, when, empty, start, jobs]

@@ -17,6 +17,13 @@ for name in "$@"; do
     [ "$name" != program ] || find tests/language -name '*.flex' -size -8 ! -path '*/scale/*' \
         -exec cp -t "$corpus" {} +
 
+    # Likewise, frozen at several moments, for that of images.
+    if [ "$name" = image ]; then
+        mapfile -t models < <(find tests/language -name '[a-z]*.flex' -size -8 ! -path '*/scale/*' \
+            -exec grep -LE 'import|[.]{3} (error|flags):' {} +)
+        build/fuzz/tests/image/images_main seeds "$corpus" "${models[@]}"
+    fi
+
     echo "Fuzzing $name for $seconds s"
     if "build/fuzz/tests/fuzz/${name}_fuzz" "${flags[@]}" "$corpus" "tests/fuzz/$name" >"$log" 2>&1
     then

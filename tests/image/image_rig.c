@@ -106,6 +106,16 @@ Simulation *image_rig_run_until(ImageRig *self, double time)
     return simulation;
 }
 
+SimulationState image_rig_enter(ImageRig *self, Simulation *simulation, const char *source)
+{
+    Error error;
+    bool is_incomplete = false;
+    if (!simulation_enter(simulation, "typed", bytes_of_string(source), &is_incomplete, &error))
+        give_up(&error);
+    buffer_truncate(&self->heard, 0);
+    return simulation_run(simulation, UINT64_MAX);
+}
+
 static void note_reading(void *context, const Reading *reading)
 {
     buffer_format(context, "%.*s%s %.17g\n", BYTES_FORMAT(reading->subject), reading->suffix,
@@ -155,4 +165,21 @@ Buffer image_rig_freeze_name(Simulation *simulation, const char *name, ImageForm
         return named.image;
     error_format(&error, STATUS_USAGE, "%s", buffer_string(&simulation->machine->message));
     give_up(&error);
+}
+
+typedef struct {
+    const char *name;
+    Bytes image;
+} Gift;
+
+static void thaw_name(Machine *machine, void *context)
+{
+    const Gift *self = context;
+    Value value = value_thaw(machine, self->image);
+    simulation_global_named(machine, bytes_of_string(self->name))->value = value;
+}
+
+bool image_rig_thaw_name(Simulation *simulation, const char *name, Bytes image)
+{
+    return machine_protect(simulation->machine, thaw_name, &(Gift){name, image});
 }

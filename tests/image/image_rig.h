@@ -28,9 +28,15 @@ SimulationState image_rig_step(Simulation *simulation);
 // Stops at the first step at or after that time.
 Simulation *image_rig_run_until(ImageRig *self, double time);
 
+// Runs statements to their end, after forgetting what was heard. They must compile.
+SimulationState image_rig_enter(ImageRig *self, Simulation *simulation, const char *source);
+
 // Adds the measures, or the error, to what was heard.
 SimulationState image_rig_finish(ImageRig *self, Simulation *simulation);
 
 // These end the program if there is no image.
 Buffer image_rig_freeze(Simulation *simulation, ImageForm form);
 Buffer image_rig_freeze_name(Simulation *simulation, const char *name, ImageForm form);
+
+// Gives a top-level name the value in an image, unless that is refused.
+bool image_rig_thaw_name(Simulation *simulation, const char *name, Bytes image);

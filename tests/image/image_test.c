@@ -8,6 +8,7 @@
 
 #include "common/version.h"
 #include "tests/image/image_rig.h"
+#include "tests/image/image_trial.h"
 
 #define HOSPITAL_PATH "examples/hospital/hospital.flex"
 
@@ -142,16 +143,6 @@ static void a_host_may_begin_or_cease_to_trace(void **state)
 
 // ---- Statements
 
-static SimulationState enter(ImageRig *rig, Simulation *simulation, const char *source)
-{
-    Error error;
-    bool is_incomplete = false;
-    if (!simulation_enter(simulation, "typed", bytes_of_string(source), &is_incomplete, &error))
-        fail_msg("%s", error.message);
-    buffer_truncate(&rig->heard, 0);
-    return simulation_run(simulation, UINT64_MAX);
-}
-
 static void another_model_takes_more_statements_after_leave_or_a_failure(void **state)
 {
     (void)state;
@@ -159,19 +150,20 @@ static void another_model_takes_more_statements_after_leave_or_a_failure(void **
     ImageRig *second = image_rig_new(NULL);
     Simulation *simulation =
         exchange(first, simulation_new(first->model, &first->options), IMAGE_SELF_CONTAINED);
-    enter(first, simulation,
-          "syntax < \"twice\" body:b [ b; b ] >\nn <- 0\nevery 1 do n <- n + 1\n"
-          "to ratio() n / 0\nr <- resource(\"r\", 1)");
-    assert_int_equal(enter(first, simulation, "use r do [ hold 2.5; ratio() ]"), SIMULATION_FAILED);
+    image_rig_enter(first, simulation,
+                    "syntax < \"twice\" body:b [ b; b ] >\nn <- 0\nevery 1 do n <- n + 1\n"
+                    "to ratio() n / 0\nr <- resource(\"r\", 1)");
+    assert_int_equal(image_rig_enter(first, simulation, "use r do [ hold 2.5; ratio() ]"),
+                     SIMULATION_FAILED);
     simulation = exchange(first, simulation, IMAGE_SELF_CONTAINED);
-    assert_int_equal(enter(first, simulation, "leave"), SIMULATION_LEFT);
+    assert_int_equal(image_rig_enter(first, simulation, "leave"), SIMULATION_LEFT);
 
     simulation = exchange(second, simulation, IMAGE_SELF_CONTAINED);
     image_rig_destroy(first);
-    assert_int_equal(enter(second, simulation, "twice hold 1; Show <- [now, n, r.busy]"),
+    assert_int_equal(image_rig_enter(second, simulation, "twice hold 1; Show <- [now, n, r.busy]"),
                      SIMULATION_DONE);
     assert_string_equal(second->heard.data, "[4.5, 4, 0]\n");
-    assert_int_equal(enter(second, simulation, "ratio()"), SIMULATION_FAILED);
+    assert_int_equal(image_rig_enter(second, simulation, "ratio()"), SIMULATION_FAILED);
     assert_holds(simulation_error(simulation)->message, "to ratio() n / 0");
     simulation_destroy(simulation);
     image_rig_destroy(second);
@@ -192,15 +184,16 @@ static void a_small_change_of_state_changes_few_bytes(void **state)
     (void)state;
     ImageRig *rig = image_rig_new(NULL);
     Simulation *simulation = simulation_new(rig->model, &rig->options);
-    enter(rig, simulation,
-          "early <- []; desk <- resource(\"desk\", 1)\n"
-          "rows <- map([1 to 3000], ':i. {id: i, name: \"p\" # i, x: uniform(0, 1)}')\n"
-          "again <- reverse(rows)\n"
-          "to patient(row) [ hold exponential(5000); use desk for 1 ]\n"
-          "for row in rows do act patient(row)\nhold 1");
+    image_rig_enter(rig, simulation,
+                    "early <- []; desk <- resource(\"desk\", 1)\n"
+                    "rows <- map([1 to 3000], ':i. {id: i, name: \"p\" # i, x: uniform(0, 1)}')\n"
+                    "again <- reverse(rows)\n"
+                    "to patient(row) [ hold exponential(5000); use desk for 1 ]\n"
+                    "for row in rows do act patient(row)\nhold 1");
     Buffer before = image_rig_freeze(simulation, IMAGE_SELF_CONTAINED);
-    enter(rig, simulation,
-          "push(early, {name: [1]}); fresh <- 'early'; insert(rows, 1500, {id: 0}); hold 2");
+    image_rig_enter(
+        rig, simulation,
+        "push(early, {name: [1]}); fresh <- 'early'; insert(rows, 1500, {id: 0}); hold 2");
     Buffer after = image_rig_freeze(simulation, IMAGE_SELF_CONTAINED);
     assert_true(before.length > 200000);
     assert_in_range(changed_bytes(&before, &after), 1, 5000);
@@ -231,6 +224,34 @@ static void an_image_cut_short_or_altered_is_refused(void **state)
     }
     expect_refusal(rig, bytes_of_string("scenario,measure\n"), "not a FLEX image");
     buffer_release(&image);
+    simulation_destroy(simulation);
+    image_rig_destroy(rig);
+}
+
+static void alter_and_try(Buffer image, Stream *chance)
+{
+    enum { ALTERATIONS = 1500 };
+    size_t accepted = 0;
+    for (size_t i = 0; i < ALTERATIONS; i++) {
+        uint64_t bits = stream_next(chance);
+        char *byte = &image.data[(bits >> 16) % image.length];
+        char was = *byte;
+        *byte = (char)(bits & 0x100 ? bits : was + bits % 5 - 2);
+        accepted += image_trial(buffer_bytes(&image));
+        *byte = was;
+    }
+    assert_in_range(accepted, ALTERATIONS / 10, ALTERATIONS * 9 / 10);
+    buffer_release(&image);
+}
+
+static void an_altered_image_with_a_mended_checksum_never_crashes(void **state)
+{
+    (void)state;
+    Stream chance = stream_of_key(1);
+    ImageRig *rig = image_rig_from_file(EVERYTHING_PATH);
+    Simulation *simulation = image_rig_run_until(rig, 5);
+    alter_and_try(image_rig_freeze(simulation, IMAGE_FOR_MODEL), &chance);
+    alter_and_try(image_rig_freeze(simulation, IMAGE_SELF_CONTAINED), &chance);
     simulation_destroy(simulation);
     image_rig_destroy(rig);
 }
@@ -304,6 +325,7 @@ int main(void)
         cmocka_unit_test(another_model_takes_more_statements_after_leave_or_a_failure),
         cmocka_unit_test(a_small_change_of_state_changes_few_bytes),
         cmocka_unit_test(an_image_cut_short_or_altered_is_refused),
+        cmocka_unit_test(an_altered_image_with_a_mended_checksum_never_crashes),
         cmocka_unit_test(an_image_of_something_else_is_refused_by_name),
         cmocka_unit_test(a_run_that_has_failed_has_no_image),
         cmocka_unit_test(any_depth_is_loaded_but_only_within_the_memory_limit),

@@ -24,7 +24,7 @@ Show <- spread(sqrt, [])                                ... expect: []
 Show <- join(fork('eval("rate + 1")'))                  ... expect: 1001
 Show <- join(fork(eval("':x. x + rate'"), 5))           ... expect: 1005
 
-to counter() [ new n <- 0; 'n <- n + 1' ]
+to counter() [ new n <- 0; 'n <- n + 1; n' ]
 next <- join(fork(counter))
 next()
 Show <- next()                                          ... expect: 2
