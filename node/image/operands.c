@@ -18,7 +18,7 @@
 #define COMPARISON_CONSTANT \
     {.a = READ, .wide = WIDE_JUMP, .constant = CONSTANT_ANY, .greatest_flags = 15}
 #define LOOP_STEP {.a = WRITTEN, .d = OTHER, .wide = WIDE_JUMP}
-#define CALL {.a = WRITTEN, .b = OTHER, .frame = FRAME_FOR_CALL, .greatest_flags = FLAG_NAMED}
+#define CALL {.a = WRITTEN, .b = OTHER, .frame = FRAME_FOR_CALL}
 #define MAPPING .frame = FRAME_FOR_MAPPING
 
 const Operands OPERANDS[OPCODE_COUNT] = {

@@ -29,7 +29,7 @@ typedef struct {
     uint8_t wide;           // A WideRole.
     uint8_t constant;       // A ConstantRole.
     uint8_t frame;          // A FrameRole.
-    uint8_t greatest_flags; // 0 if it has none.
+    uint8_t greatest_flags; // 0 if it has none, or if they follow from its other operands.
 } Operands;
 
 extern const Operands OPERANDS[OPCODE_COUNT];

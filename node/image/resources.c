@@ -223,6 +223,9 @@ static void list_claims(Transfer *self, void *subject, Vector *claims)
             oldest_request = claim;
         }
     }
+    const Claim *head = line_head(&resource->line);
+    transfer_check(self, !head || resource->busy.value + head->units > resource->capacity,
+                   "a process waits for units that are free");
 }
 
 static void read_claims(Transfer *self, Resource *resource)

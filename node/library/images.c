@@ -6,6 +6,7 @@
 #include "node/library/image_preface.h"
 #include "node/library/simulation_state.h"
 #include "node/library/site_hooks.h"
+#include "node/machine/collector.h"
 #include "node/machine/layers.h"
 #include "node/machine/report.h"
 
@@ -84,9 +85,14 @@ static void thaw_machine(Machine *machine, void *context)
     int64_t fuel = machine->fuel;
     simulation_add_model_names(machine);
     self->cover = image_read_machine(catalogue_of(machine), machine, self->image);
+    heap_set_threshold(&machine->heap);
+    if (machine->heap.bytes > machine->heap.limit_bytes)
+        collector_run(machine);
+    // As much as a running machine may have between two collections.
+    if (machine->heap.bytes > machine->heap.limit_bytes + machine->heap.limit_bytes / 16)
+        heap_exhausted(machine);
     machine->fuel = fuel;
     machine->banked_fuel = 0;
-    heap_set_threshold(&machine->heap);
 }
 
 // A compiled model has the forms of its own source.
