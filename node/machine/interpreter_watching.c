@@ -60,6 +60,17 @@ static void watching_get_attribute(Machine *machine, Instruction *in, Value *reg
     return note_and_go(machine, in, registers, &record->object, in->constant);
 }
 
+static void watching_get_index(Machine *machine, Instruction *in, Value *registers)
+{
+    Record *record = value_as(registers[in->b], OBJECT_RECORD);
+    Value key = registers[in->c];
+    REQUIRE(record && !(record->object.flags & RECORD_IS_ROW) && in->flags == 1 &&
+            !value_is(key, OBJECT_VECTOR));
+    const Field *field = record_find(machine, record, key);
+    registers[in->a] = field ? field->value : VALUE_NONE;
+    return note_and_go(machine, in, registers, &record->object, key);
+}
+
 // The end of the test itself is the executor's.
 static void watching_return(Machine *machine, Instruction *in, Value *registers)
 {
@@ -93,7 +104,7 @@ static void watching_call_builtin(Machine *machine, Instruction *in, Value *regi
 
 #define NOTING(X) \
     X(GET_GLOBAL, get_global) X(GET_CAPTURE, get_capture) X(GET_ATTRIBUTE, get_attribute) \
-    X(RETURN, return) X(CALL_BUILTIN, call_builtin)
+    X(GET_INDEX, get_index) X(RETURN, return) X(CALL_BUILTIN, call_builtin)
 
 #define X(NAME, name) \
     static void watching_##name(Machine *machine, Instruction *in, Value *registers) \

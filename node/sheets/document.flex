@@ -15,9 +15,9 @@ to written_attributes(cell) [
 to written_cell(cell) [
   new entry <- cell.entry
   new holds_grid <- kind(entry) = "mapping"
-  if not holds_grid and not cell.is_bound then return entry
+  if not holds_grid and not is_bound(cell) then return entry
   new written <- {}
-  if cell.is_bound then written.attributes <- written_attributes(cell)
+  if is_bound(cell) then written.attributes <- written_attributes(cell)
   if holds_grid then written.grid <- written_grid(grid_in(entry))
   else if entry != none then written.value <- entry
   written

@@ -77,7 +77,9 @@ to refresh_touched() [
     arm(cell, if is_live then inherited(cell, "event") else none, cells[cell])
     new program <- if is_live then formula_for(cell) else none
     if program != none and cell.result = none then start_formula(cell)
-    if program != cell.formula then cell.formula <- program
+    if program = cell.formula then continue
+    cell.formula <- program
+    update_content(cell)
   ]
 ]
 

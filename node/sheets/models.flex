@@ -1,5 +1,7 @@
 ... Grids for a model: as its tables, as its scenarios, and as the place where results land.
 
+to in_quotes(words) "\"" # glue(split(words, "\""), "\"\"") # "\""
+
 ... Unlike an export, this is read only by FLEX, so its texts need no guard.
 to model_cell(cell) [
   if error_in(cell) != none then fail(path_of(cell) # " has an error: " # error_in(cell))
@@ -7,8 +9,7 @@ to model_cell(cell) [
   if value = none then return ""
   if not is_atom(value) and kind(value) != "number" then
     fail(path_of(cell) # " holds " # described(value) # ", which a model cannot be given")
-  if kind(value) = "number" then text(value)
-  else "\"" # glue(split(text(value), "\""), "\"\"") # "\""
+  if kind(value) = "number" then text(value) else in_quotes(text(value))
 ]
 
 to is_blank(cells) length(filter(cells, is_occupied)) = 0
@@ -54,7 +55,7 @@ to experiment_of(holder, params) [
   new rows <- scenario_rows(grid, columns)
   if length(columns) = 0 or length(rows) = 0 then
     fail("scenarios need a row each, and a column named after a param: " # glue(params, ", "))
-  to line_of(row) glue([model_cell({entry: scenario_name(row), formula: none}),] #
+  to line_of(row) glue([in_quotes(scenario_name(row)),] #
     map(values(columns), ':column. model_cell(row.cells[column])'), ",")
   new lines <- [glue(["scenario",] # keys(columns), ","),] # map(rows, line_of)
   new experiment <- {

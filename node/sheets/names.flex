@@ -53,11 +53,15 @@ to search_outwards(cell, name) [
   if row != none then row.cells[cell.column] else search_outwards(cell.grid.holder, name)
 ]
 
+... What lies outside a grid is the same for all its cells, and is noted once for the grid.
 to cell_named(cell, name) [
   new notes <- meanings[name]
   if notes = none then return none
-  new known <- recall(notes, cell)
-  if known = none then remember(notes, cell, search_outwards(cell, name)) else known
+  new grid <- recall(cell, "grid"), found <- recall(notes, grid)
+  if found = none then found <- recall(notes, cell)
+  if found != none then return found
+  found <- search_outwards(cell, name)
+  remember(notes, if found != none and found.grid != grid then grid else cell, found)
 ]
 
 to names_in(grid) keys(grid.columns.named) # keys(grid.rows.named)

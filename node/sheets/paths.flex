@@ -85,7 +85,7 @@ to step_within(grid, step, i, j) [
 ]
 
 ... Stands for the root where a cell is due.
-to root_cell() {tag: VACANCY, grid: none, entry: root.view, formula: none}
+to root_cell() {tag: VACANCY, grid: none, entry: root.view, formula: none, content: root.view}
 
 to container_of(cell) [
   if cell.grid = none then fail("the path goes above the root")

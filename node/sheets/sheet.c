@@ -126,12 +126,8 @@ static void blame_cell(Machine *machine, void *context)
     machine->state = MACHINE_RUNNING;
 }
 
-static bool run_statement(Sheet *self, const char *statement, Error *error)
+static bool run_to_end(Sheet *self, Error *error)
 {
-    bool is_incomplete = false;
-    if (!simulation_enter(self->simulation, "sheet", bytes_of_string(statement), &is_incomplete,
-                          error))
-        return false;
     Machine *machine = self->simulation->machine;
     Spending spending = {.sheet = self};
     while (machine->state == MACHINE_RUNNING) {
@@ -144,6 +140,26 @@ static bool run_statement(Sheet *self, const char *statement, Error *error)
     if (machine->state == MACHINE_FAILED)
         *error = *simulation_error(self->simulation);
     return machine->state != MACHINE_FAILED;
+}
+
+static bool run_statement(Sheet *self, const char *statement, Error *error)
+{
+    bool is_incomplete = false;
+    return simulation_enter(self->simulation, "sheet", bytes_of_string(statement), &is_incomplete,
+                            error) &&
+           run_to_end(self, error);
+}
+
+// As a model, whose calls of built-ins are direct, and not as statements that later ones may amend.
+static void start_source(Machine *machine, void *error)
+{
+    bool is_incomplete = false;
+    Code *code =
+        simulation_compile(simulation_of(machine), UNIT_MODEL, "sheet",
+                           bytes_of_string("import \"requests.flex\""), &is_incomplete, error);
+    if (!code)
+        machine_fail(machine, "the sheet engine does not compile");
+    machine_start(machine, code);
 }
 
 // Gives NULL only if the machine itself has failed.
@@ -186,7 +202,8 @@ static bool start_engine(Sheet *self, Error *error)
                                  .host.context = self};
     self->simulation = simulation_new(self->model, &options);
     self->simulation->machine->watchers.is_lenient = true;
-    if (!run_statement(self, "import \"requests.flex\"", error))
+    if (!machine_protect(self->simulation->machine, start_source, error) ||
+        !run_to_end(self, error))
         return false;
     json_t *reply = tell_engine(self,
                                 json_pack("{s:s, s:O?, s:I}", "do", "open", "document",

@@ -18,9 +18,10 @@ grids <- {}
 
 to is_a(tag, thing) kind(thing) = "record" and thing["tag"] = tag
 
+... A record of eight fields or fewer needs no index, which halves the size of a cell.
 to new_cell(grid, column, row) {
   tag: CELL, grid: grid, column: column, row: row,
-  entry: none, formula: none, result: none, is_bound: false,
+  entry: none, formula: none, content: none, result: none,
 }
 
 to new_line(axis) {
@@ -62,15 +63,26 @@ to is_frame(cell) cell.row.index = 0 or cell.column.index = 0
 to cell_at(grid, i, j) [
   if i >= 0 and j >= 0 and i <= width_of(grid) and j <= height_of(grid) then
     return line_at(grid.rows, j).cells[line_at(grid.columns, i)]
-  {tag: VACANCY, grid: grid, column: {index: i}, row: {index: j}, entry: none, formula: none}
+  {
+    tag: VACANCY, grid: grid, column: {index: i}, row: {index: j},
+    entry: none, formula: none, content: none,
+  }
 ]
 
 to last_cell(grid) cell_at(grid, width_of(grid), height_of(grid))
 
 to is_place(thing) is_a(CELL, thing) or is_a(VACANCY, thing)
 
+... A cell's content is its entry, or this while it has a formula. So a reader watches one field.
+COMPUTED <- {}
+
+to update_content(cell) cell.content <- if cell.formula = none then cell.entry else COMPUTED
+
 ... Here and on other busy ways, `recall` reads what never changes, which no formula need watch.
-to value_of(cell) if cell.formula = none then cell.entry else recall(cell, "result").val
+to value_of(cell) [
+  new content <- cell.content
+  if content = COMPUTED then recall(cell, "result").val else content
+]
 
 ... The frame cell that names a line.
 to head_of(line) [
@@ -166,6 +178,7 @@ to store_entry(cell, entry) [
   touch(cell)
   if renames then drop_name(line)
   cell.entry <- entry
+  update_content(cell)
   if renames then add_name(line)
   touch(cell)
 ]

@@ -1,13 +1,18 @@
 ... Triads, kept as facts. Each binds a cell A, the name Y of an attribute, and B: another cell, or
 ... a value that stands for a free cell. A cell without an attribute inherits it along a route.
 
+... The cells that are the A of any triad. Most are not, and need ask the facts nothing.
+bound_cells <- {}
+
+to is_bound(cell) bound_cells[cell] != none
+
 to own_attribute(cell, name) [
-  if not cell.is_bound then return none
+  if not is_bound(cell) then return none
   new found <- bound•[cell, name] is ?
   if length(found) = 0 then none else found[1]
 ]
 
-to own_attribute_names(cell) if cell.is_bound then role•cell is ? else []
+to own_attribute_names(cell) if is_bound(cell) then role•cell is ? else []
 
 ... The pairs of A and Y that are bound to a cell.
 to triads_ending_at(cell) filter(bound•? is cell, ':pair. is_situated(pair[1])')
@@ -20,7 +25,8 @@ to store_triad(cell, name, thing) [
     make bound•[cell, name] is thing
     make role•cell is name
   ]
-  cell.is_bound <- length(role•cell is ?) > 0
+  if length(role•cell is ?) > 0 then bound_cells[cell] <- true
+  else if is_bound(cell) then remove(bound_cells, cell)
   if name != "formula" and name != "event" then return
   if cell = cell.grid.corner then touch_grid(cell.grid)
   else if is_frame(cell) then touch_line(line_named_by(cell))
@@ -42,7 +48,7 @@ to source_along(route, name) [
 ... For the attributes that the engine and the page use themselves.
 to inherited(cell, name) [
   for source in frame_route(cell) do
-    if source.is_bound then [
+    if bound_cells[source] != none then [
       new thing <- own_attribute(source, name)
       if thing != none then return thing
     ]

@@ -1,6 +1,10 @@
 """Waves, events, and edits as words."""
 
+import re
+
 import pytest
+
+from tests.harness import ROOT
 
 _ = None
 
@@ -164,3 +168,10 @@ def test_an_event_stops_at_a_break(sheet):
     assert opened.values() == [[1, _]]
     move(opened, "run")
     assert opened.values() == [[1, 5]]
+
+
+def test_the_manual_lists_every_word(sheet):
+    page = (ROOT / "docs" / "sheets.md").read_text()
+    table = page[page.index("| kind | words |") :].split("\n\n")[0]
+    listed = " ".join(re.findall("`(.+?)`", table)).split()
+    assert sorted(listed) == sorted(entry["word"] for entry in sheet([[_]]).ask("words")["words"])

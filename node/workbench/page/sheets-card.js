@@ -5,7 +5,7 @@ import { fill, html } from "./dom.js";
 import { Canvas } from "./sheets-canvas.js";
 import { cellText } from "./sheets-cells.js";
 import { Chart } from "./sheets-chart.js";
-import { askName, download, menu } from "./sheets-menu.js";
+import { askName, download, menu, setText } from "./sheets-parts.js";
 import { Runner } from "./sheets-run.js";
 import { addressIn, binding, quoted, splitAddress } from "./sheets-session.js";
 import { Table } from "./sheets-table.js";
@@ -60,11 +60,8 @@ export class Board {
         this.element.insertBefore(element, this.element.children[index]);
     });
     this.cards = kept;
-    this.rest.hidden = kept.size > 0 && others === 0;
-    fill(
-      this.rest,
-      others ? `${others} more of its cells can be seen as a table.` : "There is no grid here yet.",
-    );
+    const ifEmpty = kept.size === 0 && "There is no grid here yet.";
+    setText(this.rest, others ? `${others} more of its cells can be seen as a table.` : ifEmpty);
   }
 }
 
@@ -129,6 +126,7 @@ export class Card {
 
   /** @param {string} title */
   retitle(title) {
+    if (title === this.title) return;
     this.title = this.heading.textContent = title;
     this.element.setAttribute("aria-label", title);
   }
@@ -154,11 +152,9 @@ export class Card {
       this.address === "/"
         ? this.rootKind
         : (Object.keys(PANELS).find((name) => name === panel) ?? "table");
-    this.choice.value = kind;
-    this.note.hidden = !note;
-    fill(this.note, note);
-    this.table.hidden = !table;
-    fill(this.table, `stands for ${table}`);
+    if (this.choice.value !== kind) this.choice.value = kind;
+    setText(this.note, note && String(note));
+    setText(this.table, table && `stands for ${table}`);
     this.runner.show(kind === "table" ? view.experiment : null);
     this.element.classList.toggle(
       "is-wide",
@@ -188,7 +184,7 @@ export class Card {
     if (reply) download(`${this.title}.csv`, "text/csv", `\ufeff${reply.text}`);
   }
 
-  /** @returns {(import("./sheets-menu.js").Action | false)[]} */
+  /** @returns {(import("./sheets-parts.js").Action | false)[]} */
   actions() {
     const { desk, address } = this;
     const cell = `@${address}`;

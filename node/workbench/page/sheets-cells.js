@@ -14,20 +14,27 @@ import { figure, fill, html } from "./dom.js";
 
 const MOST_DIGITS = 15;
 
+/** @type {Map<number | undefined, Intl.NumberFormat>} Making one takes far longer than using it. */
+const formats = new Map([
+  [undefined, new Intl.NumberFormat("en", { maximumSignificantDigits: 6 })],
+]);
+
 /**
  * @param {number} number
- * @param {number} [digits] After the point.
+ * @param {number} [digits] After the point. Without, a fraction has six digits in all.
  */
 export function numberText(number, digits) {
-  if (digits === undefined) {
-    return Number.isSafeInteger(number) ? number.toLocaleString("en") : figure(number, 6);
-  }
-  const places = Math.max(0, Math.min(Math.round(digits), MOST_DIGITS));
-  const rounded = Number(number.toFixed(places)) + 0;
-  return rounded.toLocaleString("en", {
-    minimumFractionDigits: places,
-    maximumFractionDigits: places,
-  });
+  const size = Math.abs(number);
+  if (size >= 1e21 || (digits === undefined && size > 0 && size < 1e-6))
+    return number.toExponential(5);
+  const usual = size >= 1e5 ? 0 : undefined;
+  const places =
+    digits === undefined ? usual : Math.max(0, Math.min(Math.round(digits), MOST_DIGITS));
+  const format =
+    formats.get(places) ??
+    new Intl.NumberFormat("en", { minimumFractionDigits: places, maximumFractionDigits: places });
+  formats.set(places, format);
+  return format.format(number).replace(/^-(?=[0.]*$)/, "");
 }
 
 /** @param {string} text For a cell or an input, which would drop its line ends. */

@@ -251,7 +251,7 @@ export class Chart {
     this.element = html("div", { class: "sheet-chart" });
     this.resizing = new ResizeObserver(() =>
       requestAnimationFrame(() => {
-        if (this.view && this.element.clientWidth !== this.width) this.show(this.view);
+        if (this.view && this.element.clientWidth !== this.width) this.draw(this.view);
       }),
     );
     this.resizing.observe(this.element);
@@ -267,7 +267,13 @@ export class Chart {
 
   /** @param {View} view */
   show(view) {
+    const isSame = JSON.stringify(view) === JSON.stringify(this.view);
     this.view = view;
+    if (!isSame) this.draw(view);
+  }
+
+  /** @param {View} view */
+  draw(view) {
     this.width = this.element.clientWidth;
     try {
       fill(this.element, chartOf(view, Math.max(this.width, 240)));

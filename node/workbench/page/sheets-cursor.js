@@ -171,8 +171,8 @@ export class Cursor {
 
   commit() {
     if (this.editor.hidden) return;
-    this.stopEditing();
     if (this.isTypingOver || this.editor.value !== this.original) this.enter(this.editor.value);
+    this.stopEditing();
   }
 
   /** @param {string} text */

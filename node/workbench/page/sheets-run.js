@@ -1,7 +1,8 @@
 // Runs a grid's rows as the model's scenarios, and lands the results in the sheet.
 
-import { fill, html, toast } from "./dom.js";
+import { html, toast } from "./dom.js";
 import { get, post, subscribe } from "./server.js";
+import { setText } from "./sheets-parts.js";
 
 /** @typedef {import("./sheets-session.js").Session} Session */
 /** @typedef {{ id: number, state: string, error?: string, progress: number }} Run */
@@ -101,8 +102,8 @@ export class Runner {
     this.state = state;
     this.element.hidden = !state;
     this.badge.className = `badge ${tone}`;
-    if (this.badge.textContent !== text) fill(this.badge, text);
-    this.button.textContent = run ? "Stop" : "Run scenarios";
+    setText(this.badge, text);
+    setText(this.button, run ? "Stop" : "Run scenarios");
   }
 
   async press() {

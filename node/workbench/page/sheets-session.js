@@ -106,6 +106,8 @@ export function cellIn(view, i, j) {
   return row[i === 0 ? 0 : i - view.first_column + 1];
 }
 
+const LOOK = { do: "show" };
+
 export class Session {
   /** @param {string} name */
   constructor(name) {
@@ -125,7 +127,7 @@ export class Session {
     /** @type {Promise<unknown>} */
     this.queue = Promise.resolve();
     this.waiting = 0;
-    this.isRefreshDue = false;
+    this.unsent = 0;
   }
 
   /**
@@ -134,10 +136,14 @@ export class Session {
    * @returns {Promise<any>}
    */
   ask(request) {
-    this.waiting++;
-    const answer = this.queue.then(() =>
-      this.send(typeof request === "function" ? request() : request),
-    );
+    const start = () => {
+      this.unsent--;
+      return this.send(typeof request === "function" ? request() : request);
+    };
+    this.unsent++;
+    // An edit leaves before the page does anything else. A mere look waits to gather more.
+    const isUrgent = this.waiting++ === 0 && request !== LOOK;
+    const answer = isUrgent ? start() : this.queue.then(start);
     this.queue = answer.catch(() => null).then(() => this.waiting--);
     return answer;
   }
@@ -168,12 +174,7 @@ export class Session {
   }
 
   refresh() {
-    if (this.isRefreshDue) return;
-    this.isRefreshDue = true;
-    this.ask(() => {
-      this.isRefreshDue = false;
-      return { do: "show" };
-    });
+    if (this.unsent === 0) this.ask(LOOK);
   }
 
   /** @param {Panel} panel */

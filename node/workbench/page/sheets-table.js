@@ -8,11 +8,11 @@ import { addressIn, binding, cellIn, quoted } from "./sheets-session.js";
 /** @typedef {import("./sheets-session.js").Cell} Cell */
 /** @typedef {import("./sheets-session.js").View} View */
 /** @typedef {import("./sheets-desk.js").Desk} Desk */
-/** @typedef {{ element: HTMLElement, signature: string }} Drawn */
+/** @typedef {{ element: HTMLElement, look: string, signature: string }} Drawn */
 
 export const ROW_PX = 30;
-const MARGIN_ROWS = 6;
-const FETCHED_MARGIN_ROWS = 20;
+const MARGIN_ROWS = 4;
+const FETCHED_MARGIN_ROWS = 15;
 const SPARE_PX = 34; // The column past the last, in which typing adds one.
 const PADDING_PX = 19;
 const WIDGET_PX = /** @type {Record<string, number>} */ ({ slider: 150, choice: 110, grid: 100 });
@@ -86,13 +86,26 @@ export class Table {
     );
     this.cursor = new Cursor(this);
     this.element = html("div", { class: "sheet-frame" }, this.scroller, this.cursor.editor);
-    this.scroller.onscroll = () => this.follow();
-    this.resizing = new ResizeObserver(() => this.view && this.show(this.view));
+    // Reading these from the scroller in the middle of drawing would lay the page out each time.
+    this.box = { top: 0, left: 0, width: 0, height: 0 };
+    this.scroller.onscroll = () => {
+      this.measure();
+      this.follow();
+    };
+    this.resizing = new ResizeObserver(() => {
+      this.measure();
+      if (this.view) this.show(this.view);
+    });
     this.resizing.observe(this.scroller);
   }
 
   close() {
     this.resizing.disconnect();
+  }
+
+  measure() {
+    const { scrollTop, scrollLeft, clientWidth, clientHeight } = this.scroller;
+    this.box = { top: scrollTop, left: scrollLeft, width: clientWidth, height: clientHeight };
   }
 
   /**
@@ -101,12 +114,12 @@ export class Table {
    * @param {number} marginPx
    */
   sight(marginRows, marginPx) {
-    const { scrollTop, scrollLeft, clientHeight, clientWidth } = this.scroller;
-    const height = this.view ? clientHeight : innerHeight;
-    const top = Math.floor(scrollTop / ROW_PX) + 1;
+    const { box } = this;
+    const height = box.height > ROW_PX ? box.height : innerHeight;
+    const top = Math.floor(box.top / ROW_PX) + 1;
     const after = (/** @type {number} */ x) => this.edges.findIndex((edge) => edge > x);
-    const right = after(scrollLeft + clientWidth + marginPx);
-    const left = Math.max(after(scrollLeft - marginPx) - 1, 1);
+    const right = after(box.left + box.width + marginPx);
+    const left = Math.max(after(box.left - marginPx) - 1, 1);
     return {
       rows: [Math.max(top - marginRows, 1), top + Math.ceil(height / ROW_PX) + marginRows],
       columns: [left, right < 0 ? this.edges.length + 24 : right],
@@ -164,7 +177,7 @@ export class Table {
   layOut(view) {
     const set = view.heads.map((head) => Math.min(Math.max(Number(head.width), 32), 1000));
     const widths = set.map((width, i) => width || this.need(view, i));
-    const spare = this.scroller.clientWidth - SPARE_PX - widths.reduce((a, b) => a + b, 0);
+    const spare = this.box.width - SPARE_PX - widths.reduce((a, b) => a + b, 0);
     const free = set.filter((width, i) => i > 0 && !width).length;
     const extra = spare > 0 && free ? Math.min(spare / free, 300) : 0;
     this.edges = [0];
@@ -224,7 +237,7 @@ export class Table {
           "aria-colindex": i + 1,
           "data-at": `${i} ${j}`,
         };
-        drawn = { element: html("div", attributes), signature: "" };
+        drawn = { element: html("div", attributes), look: "", signature: "" };
         insertInOrder(row.element, drawn.element, "aria-colindex");
         row.cells.set(i, drawn);
       }
@@ -251,10 +264,14 @@ export class Table {
       this.desk.nextInWave === addressIn(this.address, i, j) && "is-next",
     ];
     const className = classes.filter(Boolean).join(" ");
-    if (element.className !== className) element.className = className;
-    element.setAttribute("aria-selected", String(isSelected));
-    element.style.left = `${this.edges[i]}px`;
-    element.style.width = `${this.edges[i + 1] - this.edges[i]}px`;
+    const look = [className, isSelected, this.edges[i], this.edges[i + 1]].join();
+    if (look !== drawn.look) {
+      drawn.look = look;
+      element.className = className;
+      element.setAttribute("aria-selected", String(isSelected));
+      element.style.left = `${this.edges[i]}px`;
+      element.style.width = `${this.edges[i + 1] - this.edges[i]}px`;
+    }
 
     const signature = JSON.stringify([cell, isSpare]);
     if (signature === drawn.signature || element.querySelector(".dragged")) return;
@@ -349,6 +366,7 @@ export class Table {
     scroller.scrollTop = Math.min(top, Math.max(j - 1, 0) * ROW_PX);
     const left = Math.max(scroller.scrollLeft, edges[i + 1] - scroller.clientWidth);
     if (i > 0) scroller.scrollLeft = Math.min(left, edges[i] - edges[1]);
+    this.measure();
     this.follow();
   }
 

@@ -4,7 +4,7 @@ import { fill, html, toast } from "./dom.js";
 import { Refusal, address, get, subscribe } from "./server.js";
 import { copyRange, paste } from "./sheets-clipboard.js";
 import { Desk } from "./sheets-desk.js";
-import { askName, download, menu } from "./sheets-menu.js";
+import { askName, download, menu } from "./sheets-parts.js";
 import { quoted } from "./sheets-session.js";
 
 /** @typedef {{ version: number, saved: number, news: string, trouble: string }} Keeping */

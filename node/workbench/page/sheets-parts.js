@@ -1,8 +1,18 @@
-// A button that opens a list of actions, and other small things that the Sheets view shares.
+// Small things that the Sheets view shares: a menu, a question, a download.
 
 import { fill, html } from "./dom.js";
 
 /** @typedef {[string, () => unknown]} Action */
+
+/**
+ * Hides an element that has nothing to say, and spares the page's layout if nothing has changed.
+ * @param {HTMLElement} element
+ * @param {string | 0 | false | null | undefined} text
+ */
+export function setText(element, text) {
+  if (element.textContent !== (text || "")) element.textContent = text || "";
+  element.hidden = !text;
+}
 
 /**
  * @param {string} face
