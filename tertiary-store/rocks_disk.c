@@ -423,10 +423,15 @@ static bool prepare_folder(const char *folder, Error *error)
     return is_ready;
 }
 
-static void explain_opening(const char *folder, Error *error)
+static void explain_opening(const char *folder, bool is_embedded, Error *error)
 {
     if (strcasestr(error->message, "while lock file") || strstr(error->message, "lock hold"))
         error_format(error, STATUS_CLUSTER, "the store in %s is in use by another flexm", folder);
+    else if (strstr(error->message, "Corruption") && is_embedded)
+        error_format(error, STATUS_CLUSTER,
+                     "the store in %s is damaged (%s); move that folder away, and restore a backup "
+                     "with 'flexm store restore'",
+                     folder, error->message);
     else if (strstr(error->message, "Corruption"))
         error_format(error, STATUS_CLUSTER,
                      "the store in %s is damaged (%s); move that folder away, and the node will "
@@ -473,7 +478,7 @@ static Disk *open_disk(const char *folder, bool is_brief, Error *error)
         return NULL;
     }
     if (!reopen(&self->disk, error)) {
-        explain_opening(folder, error);
+        explain_opening(folder, is_brief, error);
         rocks_disk_close(&self->disk);
         return NULL;
     }

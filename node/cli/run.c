@@ -1,4 +1,5 @@
 // flexm run: turns the command line into a job, and hands it to this host's workers or a cluster.
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -218,8 +219,10 @@ static bool add_context(Job *job, Keeper *keeper, const RunFlags *flags, Error *
     if (!keeper_open(keeper, flags->context ?: flags->from,
                      flags->context ? CONTEXT_TO_SAVE : CONTEXT_TO_READ, error))
         return false;
-    if (flags->context)
+    if (flags->context) {
         keeper_warn_of_seed(keeper, (uint64_t)flags->seed);
+        signal(SIGPIPE, SIG_IGN); // A reader that stops early should not cost the save.
+    }
     job->keeps_context = flags->context;
     job_add_file(job, (JobFile){FILE_CONTEXT, context_full_title(keeper->context).text,
                                 buffer_bytes(&keeper->image), NULL});

@@ -1,7 +1,9 @@
 #include "node/context/export.h"
 
 #include <endian.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "common/file.h"
 #include "common/version.h"
@@ -35,9 +37,27 @@ static void append_head(Buffer *out, const char *name, const ContextPart *parts,
     packing_append(out, &message.base);
 }
 
+static bool may_replace(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return true;
+    char start[sizeof FIRST_WORDS] = "";
+    FILE *file = S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return false;
+    bool is_export = !fgets(start, sizeof start, file) || strcmp(start, FIRST_WORDS) == 0;
+    fclose(file);
+    return is_export;
+}
+
 bool export_write(const char *path, const char *name, const ContextPart *parts, size_t count,
                   Error *error)
 {
+    if (!may_replace(path))
+        return error_set(error, STATUS_USAGE,
+                         "%s is already there, and is not an exported context; choose another name",
+                         path);
     Buffer head = {0};
     append_head(&head, name, parts, count);
     Hasher hasher;

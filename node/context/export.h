@@ -4,6 +4,7 @@
 
 #include "node/context/context.h"
 
+// It replaces no file but an earlier export.
 bool export_write(const char *path, const char *name, const ContextPart *parts, size_t count,
                   Error *error);
 

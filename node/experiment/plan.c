@@ -83,10 +83,8 @@ Simulation *plan_new_simulation(Plan *self, const SimulationOptions *options)
                            : simulation_new(self->model, options);
 }
 
-void plan_write_context(const Plan *self, Simulation *simulation, EntryWriter *writer)
+static void write_image(Simulation *simulation, EntryWriter *writer)
 {
-    if (!self->job.keeps_context)
-        return;
     simulation_forget_saves(simulation); // The job commits them.
     Buffer image = {0};
     Error error;
@@ -99,6 +97,18 @@ void plan_write_context(const Plan *self, Simulation *simulation, EntryWriter *w
         entry_write(writer, &(Entry){ENTRY_CONTEXT, .text = part});
     }
     buffer_release(&image);
+}
+
+void plan_write_context(const Plan *self, Simulation *simulation, EntryWriter *writer)
+{
+    Buffer warning = {0};
+    if (self->job.keeps_context)
+        write_image(simulation, writer);
+    else if (self->is_sequel && self->job.replications > 1)
+        sequel_describe_inherited_measures(simulation, &warning);
+    if (warning.length > 0)
+        entry_write(writer, &(Entry){ENTRY_WARNING, .text = buffer_bytes(&warning)});
+    buffer_release(&warning);
 }
 
 static PlanTable read_table(const Plan *self, const char *name, Bytes contents)

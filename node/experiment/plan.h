@@ -13,7 +13,8 @@ Model *plan_model(const Plan *self);
 // Makes the machine of one replication: a fresh one, or a copy of the job's context.
 Simulation *plan_new_simulation(Plan *self, const SimulationOptions *options);
 
-// Last of all, once it is done: writes its image, if the job keeps its context.
+// Last of all, once it is done: writes its image if the job keeps its context, or any warning
+// about the copy that it ran in.
 void plan_write_context(const Plan *self, Simulation *simulation, EntryWriter *writer);
 
 typedef struct {

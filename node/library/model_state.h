@@ -44,6 +44,10 @@ struct Model {
     Code *main;          // NULL for an interactive model.
     Catalogue catalogue; // Empty until the first image needs it.
 
+    // For a model that runs in a context: the stretch of time that its measures already cover.
+    double context_measured_from;
+    double context_measured_until;
+
     Parameter *parameters;
     size_t parameter_count;
     size_t parameter_capacity;

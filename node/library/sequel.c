@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/memory.h"
+#include "common/number.h"
 #include "node/library/builtins.h"
 #include "node/library/images.h"
 #include "node/library/readers.h"
@@ -149,6 +150,18 @@ Simulation *sequel_new(Model *model, const SimulationOptions *options, const Seq
     return self;
 }
 
+void sequel_describe_inherited_measures(const Simulation *simulation, Buffer *warning)
+{
+    double from = simulation->model->context_measured_from;
+    double until = simulation->model->context_measured_until;
+    if (from < until && simulation_clock(simulation).measured_from == from)
+        buffer_format(warning,
+                      "flexm: warning: the measures include the context's own run, from time %s to "
+                      "%s, which is the same in every replication. To leave it out, end the "
+                      "warm-up with simulate(0, warmup: T), or give this model a warmup.",
+                      number_text(from).text, number_text(until).text);
+}
+
 // What the machine adds to the model's parameters and layers
 
 static void inherit_layers(Model *model, Simulation *trial)
@@ -192,6 +205,10 @@ static void try_model(Machine *workshop, void *context)
     Simulation *simulation = open_and_start(model, &options, &trial->start);
     if (!simulation)
         return;
+    if (simulation->machine->measures->count > 0) {
+        model->context_measured_from = simulation_clock(simulation).measured_from;
+        model->context_measured_until = simulation_clock(simulation).now;
+    }
     size_t own_count = model->parameter_count;
     parameters_inherit(model, simulation);
     inherit_layers(model, simulation);

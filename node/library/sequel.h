@@ -30,3 +30,6 @@ Model *sequel_compile(const Sequel *sequel, FileReader *read_file, void *context
 
 // If the image does not fit in the simulation's memory, its first run fails.
 Simulation *sequel_new(Model *model, const SimulationOptions *options, const Sequel *sequel);
+
+// Once it is done: appends a warning if its measures began before it did.
+void sequel_describe_inherited_measures(const Simulation *simulation, Buffer *warning);

@@ -8,12 +8,12 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.bench import cluster_rows, host_rows, sheet_rows, site_rows, workbench_rows
+from tests.bench import cluster_rows, context_rows, host_rows, sheet_rows, site_rows, workbench_rows
 from tests.bench.contest import Bench, Failure
 
 ROWS = {
     row.__name__: row
-    for rows in (host_rows, cluster_rows, site_rows, workbench_rows, sheet_rows)
+    for rows in (host_rows, cluster_rows, context_rows, site_rows, workbench_rows, sheet_rows)
     for row in rows.ROWS
 }
 PEERS = ["c", "lua", "luajit", "simpy", "dask"]

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import shlex
+import subprocess
 
 import pytest
 
@@ -217,3 +218,18 @@ def test_imports_syntax_and_tables_work_in_a_new_context_and_in_every_copy(user)
     user.run("run", user.write("a.flex", 'import "first.flex"\nn <- 0'), "--context=ward")
     source = 'import "second.flex"\nthrice n <- n + rows("rates.csv")\nresult("n", n)'
     assert means(run_from(user, source, "--reps=4", "--jobs=1"), "n") == {"base": 6}
+
+
+def test_measures_that_every_replication_shares_are_warned_of(warm):
+    assert "include the context's" not in run_from(warm, "simulate(9)", "--reps=3").stderr
+    warm.tell("ward", "hold 20")
+    assert run_from(warm, "simulate(9)", "--reps=3").stderr.count("from time 500 to 520") == 1
+    assert "include the" not in run_from(warm, "simulate(9, warmup: 1)", "--reps=3").stderr
+
+
+def test_a_reader_that_stops_early_does_not_cost_the_save(user, ward):
+    with subprocess.Popen(
+        user.command("run", ward, "--context=ward"), stdout=subprocess.PIPE
+    ) as run:
+        run.stdout.close()
+    assert user.look("ward", "now") == ["500"]

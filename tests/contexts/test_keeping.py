@@ -172,6 +172,10 @@ def test_export_and_import(user, flexm):
     assert "earlier versions are kept" in user.run("context", "import", "old.context").stdout
     assert (user.look("my ward", "x"), user.look("my ward@2", "x")) == (["1"], ["2"])
     assert "cannot write" in user.refused(2, "context", "export", "my ward", "no/such/folder")
+    user.run("context", "export", "my ward", "old.context")
+    model = user.write("model.flex", "x <- 1")
+    assert "already there" in user.refused(2, "context", "export", "my ward", model)
+    assert (user.folder / model).read_text() == "x <- 1"
 
 
 def test_a_damaged_export_is_refused(user):

@@ -68,6 +68,10 @@ caller <- act [ new g <- @slowly(); tell(g()) ]
 alarm <- when now >= 150 do tell("clock")
 guard <- when level > 2 do tell("watcher")
 
+... A call not yet joined, and a picture
+promised <- fork(add, 4)
+plan <- box(0, 0, 2, 1)
+
 simulate(100, warmup: 20)
 result("warm", now)
 save("rates", {rows: rates, add: add_one})

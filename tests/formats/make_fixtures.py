@@ -22,13 +22,14 @@ SEQUEL_FLAGS = ["--sweep=doctors=1,3", "--set=policy=urgent", "--reps=3", "--lay
 
 
 def fill(user: User) -> None:
-    """Leaves the context `ward`, with a branch at its second version, and one that is deleted."""
+    """Leaves `ward`, with a branch at its second version; `region`; and one that is deleted."""
     user.run("run", "machine.flex", "--context=ward")
     with user.sitting("ward") as one, user.sitting("ward") as other:
         assert one.ask("now") == other.ask("now")
         one.ask('typed <- "branch"; typed')
         other.ask('typed <- "first"; typed')
         other.ask('typed <- "latest"; typed')
+    user.tell("region", 'import "sites.flex"')
     user.tell("gone", "x <- 1")
     user.run("context", "delete", "gone")
 
@@ -80,7 +81,7 @@ def main(flexm: Path, out: Path) -> None:
     out.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
-        for name in ("machine.flex", "units.flex", "rates.csv"):
+        for name in ("machine.flex", "sites.flex", "units.flex", "rates.csv"):
             shutil.copy(SOURCES / name, work)
         make_embedded(str(flexm), work, out)
         make_cluster(str(flexm), work, out)

@@ -12,6 +12,7 @@ parse(total, "1 + 2 + 3")
 repeat 2 times within louder do Show <- greeting() # add(1)
 import "units.flex"
 hours(2)
+[join(promised), keys(plan) = keys(box(0, 0, 1, 1))]
 map([sleeper, reader, drinker, lodger, queuer, waiter, joiner, racer, dreamer, caller], state)
 [peek(mail), blood.level, bed.busy, bed.waiting]
 put(mail, ["new", 2]); put(blood, 4); act lodger; level <- 3; interrupt(dreamer, "alarm")

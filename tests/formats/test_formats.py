@@ -51,6 +51,7 @@ def check_store(user):
     assert history[3]["note"].startswith("flexm run machine.flex --context=ward")
     assert user.look(f"ward@{history[2]['version']}", "typed") == ['"branch"']
     assert user.look("ward@1", "now") == ["120"]
+    assert user.look("region", 'simulate(12)\nmeasure("passes")') == ["10"]
     assert "no context" in user.refused(2, "repl", "--from=gone")
     loaded = user.run("repl", typed='r <- load("rates")\n[r.rows[2].rate, r.add(2)]')
     assert loaded.stdout == "[2, 3]\n"
@@ -80,7 +81,7 @@ def test_an_export_opens_whole(user, kept):
 
 def test_an_embedded_store_opens_whole(user, kept):
     unpack(kept / "embedded.tar.gz", user.folder)
-    assert user.contexts() == ["local/last", "local/ward"]
+    assert user.contexts() == ["local/last", "local/region", "local/ward"]
     check_store(user)
 
 
