@@ -114,7 +114,7 @@ static bool take_body(Export *self, size_t first_line_bytes)
 {
     if (self->file.length < first_line_bytes + HASH_BYTES)
         return false;
-    Bytes hashed = {self->file.data, self->file.length - HASH_BYTES};
+    Bytes hashed = {buffer_string(&self->file), self->file.length - HASH_BYTES};
     Hash hash = hash_of(hashed);
     return memcmp(hash.bytes, hashed.data + hashed.length, HASH_BYTES) == 0 &&
            take_parts(self,
