@@ -22,7 +22,7 @@ Status command_version(int argc, char **argv)
         "version",
         "Prints the program's release, the protocol and results versions that a\n"
         "cluster's members must share, and the newest stored formats that it reads.",
-        "flexm --version", NULL, 0};
+        "flexm version", NULL, 0};
     Status status;
     if (!options_parse(&usage, argc, argv, &status))
         return status;
