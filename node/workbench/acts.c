@@ -1,5 +1,7 @@
 #include "node/workbench/acts.h"
 
+#include <math.h>
+
 #include "common/clock.h"
 #include "node/library/glance.h"
 #include "node/library/steering.h"
@@ -101,7 +103,7 @@ static Goal goal_like(const Player *player)
         return player->goal;
     if (replay_is_over(replay))
         return goal_at(MOMENT_NEVER);
-    return replay_now(replay) > 0 ? goal_at_time(replay_now(replay)) : goal_at((Moment){1, 0});
+    return replay_now(replay) > 0 ? goal_at_time(replay_now(replay)) : GOAL_SET_UP;
 }
 
 bool acts_set(Player *player, Setting setting, Error *error)

@@ -73,7 +73,6 @@ json_t *frame_of_program(const Player *player)
     json_t *frame = json_object();
     json_object_set_new(frame, "edition", json_integer((json_int_t)player->edition));
     json_object_set_new(frame, "files", files);
-    json_object_set_new(frame, "unsaved", json_of_string(program->unsaved.name));
     json_object_set_new(frame, "params", params);
     json_object_set_new(frame, "error", json_of_string(model ? NULL : program->error.message));
     json_object_set_new(frame, "warnings", json_of_string(model ? model_warnings(model) : ""));
@@ -176,14 +175,23 @@ static json_t *alarms_of(const Replay *replay)
 
 // What the user has set and done
 
-// A number or a truth is read from the machine, where typed FLEX may have changed it.
+static bool has_had_statement(const Replay *replay)
+{
+    for (size_t i = 0; i < replay->trail.acts_done; i++)
+        if (replay->history->acts[i].kind == ACT_STATEMENT)
+            return true;
+    return false;
+}
+
+// It is what was set, whatever the model has since done with the name, unless typed FLEX may have
+// changed it.
 static json_t *param_value(const Player *player, size_t index, const Settings *settings)
 {
     Simulation *simulation = player->replay->simulation;
     const ModelParameter *parameter = model_parameter(simulation->model, index);
     size_t number = steering_name_number(simulation, parameter->name);
     Value value = simulation->machine->globals[number]->value;
-    if (value_is_number(value) || value_is_truth(value))
+    if ((value_is_number(value) || value_is_truth(value)) && has_had_statement(player->replay))
         return json_of_bytes(value_show(simulation->machine, value));
     const char *given = settings_find(settings, parameter->name) ?: parameter->initial;
     if (given)
@@ -297,6 +305,15 @@ static void put_run(json_t *frame, const Player *player)
     json_object_set_new(frame, "acts", acts_of(player->history));
 }
 
+// Whether text from the editor stands in for a file.
+static bool is_trying(const Player *player)
+{
+    Buffer path = {0};
+    bool has_file = workbench_model_path(player->workbench, &path);
+    buffer_release(&path);
+    return has_file && player->program->unsaved.name;
+}
+
 json_t *frame_of(const Player *player)
 {
     static const char *const MODES[] = {
@@ -309,6 +326,7 @@ json_t *frame_of(const Player *player)
     json_object_set_new(frame, "state", json_string(state_of(player->replay)));
     json_object_set_new(frame, "cause",
                         json_of_string(player->cause.length ? player->cause.data : NULL));
+    json_object_set_new(frame, "unsaved", json_boolean(is_trying(player)));
     json_object_set_new(frame, "seed", json_integer((json_int_t)player->seed));
     json_object_set_new(frame, "speed", json_of_number(player->speed));
     json_object_set_new(frame, "usual_speed", json_of_number(player->usual_speed));

@@ -89,7 +89,9 @@ static bool restart_locked(Player *player, Request *request)
 {
     json_int_t seed = (json_int_t)player->seed;
     int resets = false;
-    if (!request_unpack(request, "{s?I, s?b}", "seed", &seed, "defaults", &resets))
+    int drops_unsaved = false;
+    if (!request_unpack(request, "{s?I, s?b, s?b}", "seed", &seed, "defaults", &resets, "saved",
+                        &drops_unsaved))
         return false;
     if (seed < 0)
         return request_refuse(request, HTTP_BAD_REQUEST, "the seed must be a whole number from 0");
@@ -97,7 +99,7 @@ static bool restart_locked(Player *player, Request *request)
     if (resets && player->replay)
         player_rerun(player, (Settings){0}, goal_at((Moment){0}));
     const SourceFile *unsaved = &player->program->unsaved;
-    player_load(player, unsaved->name ? unsaved : NULL);
+    player_load(player, unsaved->name && !drops_unsaved ? unsaved : NULL);
     return true;
 }
 

@@ -151,7 +151,7 @@ static Moment scouted(const Pauses *self)
 ReplayOutcome pauses_advance(Pauses *self, Replay *replay, double time, uint64_t deadline_ns,
                              Buffer *cause)
 {
-    Goal goal = {MOMENT_NEVER, time, self->spans, self->line_count};
+    Goal goal = {MOMENT_NEVER, time, self->spans, self->line_count, false};
     if (self->condition) {
         uint64_t now_ns = clock_now_ns();
         scout_ahead(self, replay, time, now_ns + (deadline_ns - now_ns) / 2);

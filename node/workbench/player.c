@@ -18,12 +18,10 @@ enum {
     SEEK_PATIENCE_NS = 500000000,
     SECOND_NS = 1000000000,
     RUNNING_PER_FRAMING = 3,
+    SET_UP_EVENT_LIMIT = 20,
     TRIAL_EVENTS = 2000,
     USUAL_EVENTS_A_SECOND = 20,
 };
-
-// The main process has then set the model up.
-#define AFTER_FIRST_EVENT ((Moment){1, 0})
 
 void player_lock(Player *self)
 {
@@ -64,10 +62,19 @@ static void set_mode(Player *self, PlayerMode mode)
     self->clock_read_ns = clock_now_ns();
 }
 
+static bool is_still_setting_up(const Player *self)
+{
+    const Machine *machine = replay_machine(self->replay);
+    return self->goal.awaits_main && self->goal.moment.events < SET_UP_EVENT_LIMIT &&
+           machine->state == MACHINE_RUNNING && machine->main->state == STATE_ACTIVE;
+}
+
 static void seek_slice(Player *self)
 {
     ReplayOutcome outcome = replay_advance(self->replay, self->goal, clock_now_ns() + SLICE_NS);
-    if (outcome != REPLAY_ON_ITS_WAY)
+    if (outcome == REPLAY_AT_MOMENT && is_still_setting_up(self))
+        self->goal.moment.events++;
+    else if (outcome != REPLAY_ON_ITS_WAY)
         set_mode(self, replay_is_over(self->replay) ? PLAYER_PAUSED : self->mode_at_goal);
 }
 
@@ -276,7 +283,7 @@ static void start_program(Player *self, Program *program)
     if (program->model) {
         Settings settings = settings_still_wanted(&self->spare_settings,
                                                   former ? former->model : NULL, program->model);
-        player_rerun(self, settings, goal_at(AFTER_FIRST_EVENT));
+        player_rerun(self, settings, GOAL_SET_UP);
         double usual_speed = find_usual_speed(self->history);
         self->speed = self->speed == self->usual_speed ? usual_speed : self->speed;
         self->usual_speed = usual_speed;

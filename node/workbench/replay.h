@@ -2,6 +2,8 @@
 // back, open another from an earlier image.
 #pragma once
 
+#include <math.h>
+
 #include "node/workbench/history.h"
 
 enum { SHOWN_LINE_LIMIT = 300, SHOWN_LINE_LIMIT_BYTES = 2000 };
@@ -33,7 +35,11 @@ typedef struct {
     double time; // Once all that is due by then has happened.
     const LineSpan *lines;
     size_t line_count;
+    bool awaits_main; // A player then moves the moment on while the main process has not waited.
 } Goal;
+
+// Where the main process has set the model up.
+#define GOAL_SET_UP ((Goal){.moment = {1, 0}, .time = INFINITY, .awaits_main = true})
 
 Goal goal_at(Moment moment);
 Goal goal_at_time(double time);

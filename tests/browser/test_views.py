@@ -128,8 +128,9 @@ def test_a_models_text_is_never_markup(serve, visit):
 
 def test_a_model_that_never_waits_leaves_the_page_responsive(serve, visit):
     page = visit(serve(source="n <- 0\nwhile true do n <- n + 1"), "step")
+    expect(region(page, "Controls")).to_contain_text("event 20paused")
     button(page, "Play").click()
-    expect(region(page, "Controls")).not_to_contain_text("event 1p")
+    expect(page.locator(".position")).not_to_have_text("event 20")
     button(page, "Pause").click()
     expect(status(page)).to_have_text("paused")
     expect(region(page, "Process")).to_contain_text("mainactive")
@@ -205,6 +206,7 @@ def test_edit_shows_errors_at_their_lines_and_saves(serve, visit, tmp_path):
 
     button(page, "Try it").click()
     expect(region(page, "Shown").locator("pre")).to_have_text("1")
+    expect(page.get_by_text("changes that have not been saved")).to_be_visible()
     assert "totl" in model.read_text()
     page.get_by_role("link", name="Edit", exact=True).click()
     saved = region(page, "Editor").get_by_role("status")

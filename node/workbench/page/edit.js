@@ -147,8 +147,12 @@ const save = oneAtATime(async (/** @type {boolean} */ overwrite) => {
 async function run() {
   if (!opened) return;
   const { file, text } = opened;
-  verdict = await post("api/source/try", { file, text });
-  drawProblems();
+  if (opened.version !== null && !isChanged(opened)) {
+    await post("api/live/restart", { saved: true });
+  } else {
+    verdict = await post("api/source/try", { file, text });
+    drawProblems();
+  }
   if (verdict.error) return;
   location.hash = "live";
   await post("api/live/play");

@@ -19,7 +19,8 @@ const HEIGHT = 190;
 const MARGIN = { left: 42, right: 10, top: 8, bottom: 22 };
 const PIXELS_PER_POINT = 3;
 const POINT_LIMIT = 2000;
-const RECENT_SECONDS = 60; // Of playing.
+const LEAST_SECONDS = 7.5; // Of playing.
+const RECENT_SECONDS = 60;
 const REST_MS = 80;
 
 /**
@@ -106,11 +107,14 @@ function plot(curves, grid, { from, to, reached, here, warmup }, width, colourOf
  */
 function periodOf(frame, isWhole) {
   const furthest = Math.max(frame.furthest_time, frame.clock);
-  const end = Math.max(furthest, frame.horizon ?? 0);
-  const span = RECENT_SECONDS * (frame.speed ?? Infinity);
-  const isAll = isWhole || span === Infinity || (span >= end && frame.horizon !== null);
-  const from = isAll ? 0 : Math.max(frame.clock - 0.95 * span, 0);
-  const to = isAll ? (isWhole ? furthest : end) || 1 : from + span;
+  const speed = frame.speed ?? Infinity;
+  // A young run fills the chart, whose period doubles as it is outgrown.
+  const least = LEAST_SECONDS * Math.min(speed, frame.usual_speed);
+  const grown = least * 2 ** Math.max(Math.ceil(Math.log2(furthest / least)), 0);
+  const end = frame.state === "running" ? Math.max(frame.horizon ?? Infinity, furthest) : furthest;
+  const span = Math.min(isWhole ? Infinity : RECENT_SECONDS * speed, grown, end || least);
+  const from = span >= furthest ? 0 : Math.max(frame.clock - 0.95 * span, 0);
+  const to = from + span;
   return { from, to, reached: Math.min(furthest, to) };
 }
 

@@ -12,6 +12,7 @@ import { makeTransport } from "./transport.js";
 /** @typedef {import("./run.js").Model} Model */
 
 const PIP_LIMIT = 20;
+const FEW_GAUGES = 3;
 const LEAST_BAR_SCALE = 10;
 
 /**
@@ -216,13 +217,18 @@ export function mount(root) {
   let subjects = [];
   const colourOf = (/** @type {string} */ name) => `s${Math.max(subjects.indexOf(name), 0) % 8}`;
   const transport = makeTransport(root);
-  const stage = [makePicture(), makeLines(colourOf), makeLevels(colourOf)];
-  const below = [makeChart(colourOf), makeShown()];
+  const picture = makePicture();
+  const gauges = [makeLines(colourOf), makeLevels(colourOf)];
+  const chart = makeChart(colourOf);
+  const output = makeShown();
   const aside = [makeParams(), makeAlarms(), makeMeasures()];
   const rootsOf = (/** @type {{ root: HTMLElement }[]} */ parts) => parts.map((part) => part.root);
+  const beside = html("div", { class: "stack" }, rootsOf(gauges));
+  const stage = html("div", { class: "stage" }, picture.root, beside);
+  const placeChart = onChange((/** @type {boolean} */ fitsBeside) =>
+    fitsBeside ? beside.append(chart.root) : stage.after(chart.root));
   const panels = html("div", { class: "with-sidebar" },
-    html("div", { class: "stack" },
-      html("div", { class: "stage" }, rootsOf(stage)), rootsOf(below)),
+    html("div", { class: "stack" }, stage, output.root),
     html("div", { class: "stack" }, rootsOf(aside)));
   fill(root, transport.roots, panels);
 
@@ -231,7 +237,9 @@ export function mount(root) {
     panels.hidden = frame.state === "broken";
     if (panels.hidden) return;
     subjects = [...frame.resources, ...frame.levels].map(({ name }) => name);
-    for (const part of [...stage, ...below, ...aside]) part.draw(frame, model);
+    beside.hidden = subjects.length === 0;
+    placeChart(frame.picture !== null && subjects.length <= FEW_GAUGES);
+    for (const part of [picture, ...gauges, chart, output, ...aside]) part.draw(frame, model);
   });
 }
 

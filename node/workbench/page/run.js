@@ -16,6 +16,7 @@ import { post, subscribe } from "./server.js";
  * @property {"running" | "asking" | "done" | "failed" | "broken"} state
  * @property {string | null} cause
  * @property {string | null} error
+ * @property {boolean} unsaved
  * @property {number} seed
  * @property {number | null} speed
  * @property {number} usual_speed
@@ -54,7 +55,6 @@ import { post, subscribe } from "./server.js";
  * @typedef {object} Model
  * @property {number} edition
  * @property {{ name: string, text: string }[]} files
- * @property {string | null} unsaved
  * @property {Declaration[]} params
  * @property {string | null} error
  * @property {string} warnings

@@ -8,7 +8,7 @@ import { coloured } from "./source.js";
 
 function makeCondition() {
   const text = html("input", { id: "condition", class: "grows code", spellcheck: "false",
-    autocapitalize: "off", autocomplete: "off", placeholder: "a condition, such as now > 60" });
+    autocapitalize: "off", autocomplete: "off", placeholder: "now > 60" });
   const refusal = html("pre", { class: "refusal", role: "alert" });
   /** @param {string} condition */
   async function set(condition) {

@@ -88,7 +88,7 @@ function makeTimeline() {
     slider.style.setProperty("--here", `${(100 * slider.valueAsNumber) / TIMELINE_STOPS}%`);
     slider.style.setProperty("--furthest", `${100 * shareOf(scale.furthest)}%`);
     slider.setAttribute("aria-valuetext", `time ${timeText(frame.now)}, event ${frame.event}`);
-    end.textContent = figure(scale.end) + (scale.isTime ? "" : " events");
+    end.textContent = (scale.isTime ? "" : "event ") + figure(scale.end);
     drawMarks(frame.acts.map((act) => shareOf(scale.isTime ? act.now : act.event)));
   }
   return { root, slider, draw };
@@ -133,8 +133,8 @@ function askForLine() {
     html("button", { type: "button", onclick: () => command("answer") }, "No more"));
 }
 
-/** @param {Pick<Frame, "state" | "error" | "cause"> & { asked: number }} news */
-function noticeOf({ state, error, cause }) {
+/** @param {Pick<Frame, "state" | "error" | "cause" | "unsaved"> & { asked: number }} news */
+function noticeOf({ state, error, cause, unsaved }) {
   if (error) {
     const title = state === "broken" ? "The model does not compile." : "The run has failed.";
     const advice = state === "broken" ? "" : " Step back to see how it came about, or";
@@ -144,7 +144,11 @@ function noticeOf({ state, error, cause }) {
       html("pre", {}, error));
   }
   if (state === "asking") return askForLine();
-  return cause && html("p", { class: "notice warn" }, html("b", {}, "Paused: "), cause);
+  if (cause) return html("p", { class: "notice warn" }, html("b", {}, "Paused: "), cause);
+  const onclick = () => command("restart", { saved: true });
+  return unsaved && html("p", { class: "notice row" },
+    html("span", { class: "grows" }, "This is a run of changes that have not been saved."),
+    html("button", { onclick }, "Run the saved file"));
 }
 
 /** @param {Frame} frame */
@@ -172,7 +176,7 @@ export function makeTransport(view) {
   /** @type {Frame | undefined} */
   let shown;
   async function togglePlay() {
-    if (shown?.state === "done") await command("seek", { event: 0 });
+    if (shown?.state === "done" || shown?.state === "failed") await command("seek", { event: 0 });
     return command(shown?.mode === "paused" ? "play" : "pause");
   }
   const restart = () => command("restart");
@@ -221,10 +225,10 @@ export function makeTransport(view) {
   /** @param {Frame} frame */
   function draw(frame) {
     shown = frame;
-    const { state, error, cause } = frame;
+    const { state, error, cause, unsaved } = frame;
     drawPlay(frame.mode === "paused");
     drawStatus(statusOf(frame));
-    drawNotice({ state, error, cause, asked: state === "asking" ? frame.frame : 0 });
+    drawNotice({ state, error, cause, unsaved, asked: state === "asking" ? frame.frame : 0 });
     if (state === "broken") return;
     clock.textContent = timeText(frame.clock);
     const event = frame.event + Number(frame.within_event);
