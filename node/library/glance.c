@@ -110,8 +110,8 @@ void glance_process(Machine *machine, Instance *process, Buffer *out)
         return;
     }
     Code *code = instance_code(process);
-    append_bytes(out, code->is_library && !code->is_named ? bytes_of_string("typed")
-                                                          : code->name->bytes);
+    append_bytes(out,
+                 process_is_typed(machine, process) ? bytes_of_string("typed") : code->name->bytes);
     Source source;
     if (process_number(process))
         buffer_format(out, " %" PRIu64, process_number(process));

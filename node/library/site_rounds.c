@@ -211,7 +211,8 @@ static void start_running(Sites *self, Member *member)
 
 static void begin_round(Sites *self)
 {
-    self->round = plan_round(&self->agreed, &self->lead, self->lookahead);
+    self->round =
+        plan_round(&self->agreed, &self->lead, self->goes_by_instants ? 0 : self->lookahead);
     self->round.steps_left = ROUND_STEP_LIMIT;
     self->round_count++;
     self->stage = STAGE_RUNNING;

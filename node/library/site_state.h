@@ -6,6 +6,7 @@
 //   site_lead.c     what only group 0 does: output, samples, failures and the run's end
 //   site_pooling.c  the measures of all sites together
 //   site_output.c   what the sites show, emit and trace, as letters
+//   site_stepping.c an instant at a time, for the workbench
 //   site_image.c    freezing groups, and dealing sites out
 #pragma once
 
@@ -109,6 +110,7 @@ struct Sites {
     SimulationOptions options;
     unsigned count;
     double lookahead;
+    bool goes_by_instants;
     size_t memory_limit_bytes;
     Member **members; // By number; NULL for those of other groups.
     PriorityQueue turns;

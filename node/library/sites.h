@@ -73,3 +73,17 @@ SitesProgress sites_progress(const Sites *self);
 uint64_t sites_steps_of(const Sites *self, unsigned site);
 
 size_t sites_memory_bytes(const Sites *self);
+
+// These are for a host that steps through a run whose sites are together.
+
+// Makes each round one instant, so that between rounds the sites stand as no slicing could alter.
+void sites_go_by_instants(Sites *self);
+
+// When the next thing happens, and on which site. Gives NaN in mid-round.
+double sites_next_time(const Sites *self, unsigned *site);
+
+Simulation *sites_simulation(const Sites *self, unsigned site);
+
+// Between rounds: brings the main machine's clock up to the others', so that the host may act on
+// it.
+void sites_let_host_in(Sites *self);

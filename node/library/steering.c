@@ -2,6 +2,7 @@
 
 #include "node/library/builtins.h"
 #include "node/library/simulation_state.h"
+#include "node/library/sites.h"
 #include "node/machine/interpreter.h"
 #include "node/machine/unwind.h"
 #include "node/machine/watcher.h"
@@ -11,6 +12,7 @@ enum { QUESTION_INSTRUCTION_LIMIT = 20000000, QUESTION_LIMIT_BYTES = 256 << 20 }
 typedef struct {
     Bytes source;
     Setting setting;
+    PointerState pointer;
     Error *error;
     bool is_done;
 } Errand;
@@ -22,6 +24,18 @@ static bool run_errand(Simulation *simulation, void (*work)(Machine *machine, vo
     if (machine_protect(machine, work, errand))
         return errand->is_done;
     return error_set(errand->error, STATUS_MODEL_FAILED, "%s", buffer_string(&machine->message));
+}
+
+static void let_host_in(const Simulation *simulation)
+{
+    if (simulation_sites(simulation))
+        sites_let_host_in(simulation_sites(simulation));
+}
+
+static void intrude(Machine *machine)
+{
+    let_host_in(simulation_of(machine));
+    stepper_intrude(machine->stepper, machine);
 }
 
 static Closure *compile(Machine *machine, Errand *errand)
@@ -103,6 +117,8 @@ static bool inquire(Machine *machine, Inquiry *inquiry)
 bool steering_ask(Simulation *simulation, Value *answer, Error *error)
 {
     Machine *machine = simulation->machine;
+    let_host_in(simulation);
+    size_t name_count = machine->global_count;
     Instance *current = machine->current;
     Instance *tester = machine->watchers.tester;
     Watcher *observer = machine->observer;
@@ -119,6 +135,8 @@ bool steering_ask(Simulation *simulation, Value *answer, Error *error)
         machine->watchers.pure->process = NULL;
     if (!is_answered)
         return error_set(error, STATUS_MODEL_FAILED, "%s", buffer_string(&machine->message));
+    if (machine->global_count != name_count)
+        return error_set(error, STATUS_MODEL_FAILED, "a condition may not declare names");
     *answer = instance_stack(inquiry.asker)[0];
     return true;
 }
@@ -130,7 +148,7 @@ static void enter(Machine *machine, void *errand)
     Closure *closure = compile(machine, errand);
     if (!closure)
         return;
-    stepper_intrude(machine->stepper, machine);
+    intrude(machine);
     Instance *process = instance_new(machine, closure);
     uint64_t key = stream_derive(machine->key, stream_label(bytes_of_string("typed statement")));
     process_adopt(machine, process, stream_derive(key, machine->stepper->counts.events),
@@ -168,7 +186,7 @@ static void set(Machine *machine, void *context)
         if (strcmp(model->parameters[i].described.name, name) != 0)
             continue;
         Value value = parameter_read_setting(machine, &model->parameters[i].rule, errand->setting);
-        stepper_intrude(machine->stepper, machine);
+        intrude(machine);
         cell_assign(machine, machine->globals[steering_name_number(simulation, name)],
                     value_of_string(machine, name), value);
         errand->is_done = true;
@@ -180,4 +198,17 @@ static void set(Machine *machine, void *context)
 bool steering_set(Simulation *simulation, Setting setting, Error *error)
 {
     return run_errand(simulation, set, &(Errand){.setting = setting, .error = error});
+}
+
+static void point(Machine *machine, void *context)
+{
+    Errand *errand = context;
+    intrude(machine);
+    picture_point(simulation_of(machine), errand->pointer);
+    errand->is_done = true;
+}
+
+bool steering_point(Simulation *simulation, PointerState pointer, Error *error)
+{
+    return run_errand(simulation, point, &(Errand){.pointer = pointer, .error = error});
 }

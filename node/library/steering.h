@@ -1,7 +1,7 @@
 // Reaching into a simulation that a stepper has stopped: questions, statements and params.
 #pragma once
 
-#include "node/library/simulation.h"
+#include "node/library/picture.h"
 #include "node/machine/stepper.h"
 
 // A question is FLEX that keeps the rules of a condition. Asking leaves traces that an image would
@@ -12,7 +12,7 @@ bool steering_pose(Simulation *simulation, Bytes source, Error *error);
 // or does not end soon.
 bool steering_ask(Simulation *simulation, Value *answer, Error *error);
 
-// These two each begin an event, which the next run carries out. After a failure the simulation is
+// These each begin an event, which the next run carries out. After a failure the simulation is
 // fit only to be destroyed.
 
 // Starts the statements as a process, ahead of all others. `steering_outcome` then gives its value,
@@ -22,6 +22,8 @@ Value steering_outcome(const Simulation *simulation);
 
 // Assigns to a param, in sight of the watchers.
 bool steering_set(Simulation *simulation, Setting setting, Error *error);
+
+bool steering_point(Simulation *simulation, PointerState pointer, Error *error);
 
 // A top-level name's number, or SIZE_MAX.
 size_t steering_name_number(const Simulation *simulation, const char *name);

@@ -25,6 +25,13 @@ size_t agenda_events(Machine *machine, AgendaItem *items, size_t room);
 // It collects garbage, and the caller frees the array.
 Instance **agenda_processes(Machine *machine, size_t *count);
 
+// Whether it runs statements that a host has entered.
+static inline bool process_is_typed(const Machine *machine, Instance *self)
+{
+    const Code *code = instance_code(self);
+    return self != machine->main && code->is_library && bytes_are(code->name->bytes, "main");
+}
+
 // The number that a stepper has given the process, or 0.
 static inline uint64_t process_number(const Instance *self)
 {

@@ -86,6 +86,17 @@ bool line_starts_at(LineSpan line, const Code *code, uint32_t instruction)
     return true;
 }
 
+static bool reaches_line(Stepper *self, Site site)
+{
+    for (size_t i = 0; i < self->line_count; i++) {
+        if (line_starts_at(self->lines[i], site.code, site.instruction)) {
+            self->line_reached = site;
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool may_execute(Stepper *self, Site site)
 {
     if (self->instructions == EVENT_INSTRUCTION_LIMIT) {
@@ -93,10 +104,8 @@ static bool may_execute(Stepper *self, Site site)
         return false;
     }
     Moment here = stepper_moment(self);
-    for (size_t i = 0; i < self->line_count; i++)
-        if (line_starts_at(self->lines[i], site.code, site.instruction) &&
-            moment_precedes(self->lines_after, here))
-            return stop(self, STOP_AT_LINE);
+    if (self->line_count && moment_precedes(self->lines_after, here) && reaches_line(self, site))
+        return stop(self, STOP_AT_LINE);
     return moment_precedes(here, self->until) || stop(self, STOP_AT_MOMENT);
 }
 
@@ -119,8 +128,12 @@ static void number_process(Machine *machine, Value started)
         instance_extras(machine, child)->trace_number = ++machine->traced_count;
 }
 
+// A watcher that the user has typed is meant to last, as it would in the REPL.
 static void finish(Machine *machine, Instance *process)
 {
+    if (process->extras && process->extras->watchers && !process_coroutine(process) &&
+        process_is_typed(machine, process))
+        watchers_pass_on(machine, process, machine->main);
     if (process->extras && process->object.flags & INSTANCE_IS_UNSEEN &&
         !process_coroutine(process))
         process->extras->trace_number = 0;
@@ -156,9 +169,11 @@ static void run_process(Stepper *self, Machine *machine)
         Code *code = frame_closure(thread->registers)->code;
         Site site = {code, (uint32_t)(thread->next - code->instructions)};
         bool counts = !machine->observer && !code->is_library;
-        if (counts && !may_execute(self, site))
+        if (counts && self->only_listens)
+            reaches_line(self, site);
+        else if (counts && !may_execute(self, site))
             return;
-        execute(self, machine, site, counts);
+        execute(self, machine, site, counts && !self->only_listens);
     } while (machine->fuel > 0 && process->state == STATE_ACTIVE);
 }
 
@@ -180,7 +195,7 @@ bool stepper_proceed(Stepper *self, Machine *machine)
 {
     self->stop = STOP_NONE;
     self->is_executing = false;
-    if (!self->is_in_event)
+    if (!self->is_in_event && !self->only_listens)
         return start_event(self, machine);
     if (!self->has_floor) {
         self->floor = machine->events.head;
@@ -190,7 +205,7 @@ bool stepper_proceed(Stepper *self, Machine *machine)
         settle(self, machine);
     else if (is_running(machine))
         run_process(self, machine);
-    else if (event_goes_on(self, &machine->events))
+    else if (self->only_listens || event_goes_on(self, &machine->events))
         clock_next_event(machine);
     else
         end_event(self);

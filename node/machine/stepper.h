@@ -64,8 +64,12 @@ typedef struct Stepper {
     Moment lines_after; // Lines are passed over up to here, so that a run can go on from one.
     uint8_t *reads;     // For each of the first `read_count` top-level names.
     size_t read_count;
+    // It never stops or counts events, and only notes the lines that are passed. One stepper can
+    // then serve several machines, for a host that counts their events in its own way.
+    bool only_listens;
 
     StepStop stop; // Why the last run returned, unless its budget or its host was the cause.
+    Site line_reached;
     StepCounts counts;
     bool is_in_event;
     uint64_t instructions; // Done in this event.

@@ -144,6 +144,16 @@ void watchers_end_with_maker(Machine *machine, Instance *maker)
     }
 }
 
+void watchers_pass_on(Machine *machine, Instance *maker, Instance *heir)
+{
+    Extras *extras = instance_extras(machine, heir);
+    for (Watcher *watcher; (watcher = maker->extras->watchers);) {
+        list_remove(watcher, offsetof(Watcher, among_makers));
+        list_add(&extras->watchers, watcher, offsetof(Watcher, among_makers));
+        watcher->process = heir;
+    }
+}
+
 static void forget_resumed_writers(Machine *machine)
 {
     Watchers *watchers = &machine->watchers;

@@ -67,6 +67,7 @@ static inline bool watcher_is_idle_local_formula(const Machine *machine, const W
 
 void watcher_end(Machine *machine, Watcher *self);
 void watchers_end_with_maker(Machine *machine, Instance *maker);
+void watchers_pass_on(Machine *machine, Instance *maker, Instance *heir);
 void watcher_make_stale(Machine *machine, Watcher *self);
 
 static inline bool watchers_need_settling(const Machine *machine)

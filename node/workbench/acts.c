@@ -89,8 +89,7 @@ bool acts_param_is_live(const Player *player, const char *name)
     size_t number = steering_name_number(player->replay->simulation, name);
     uint8_t reads = number < history->read_count ? history->reads[number] : READ_BY_MAIN;
     // Sites work on copies, which no assignment reaches.
-    bool has_sites = replay_machine(player->replay)->clock.sharing.deliver;
-    if (reads & READ_BY_MAIN || has_sites || replay_is_over(player->replay))
+    if (reads & READ_BY_MAIN || replay_site_count(player->replay) || replay_is_over(player->replay))
         return false;
     return replay_now(player->replay) > 0 && reads != READ_AT_START;
 }

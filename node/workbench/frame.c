@@ -81,31 +81,27 @@ json_t *frame_of_program(const Player *player)
 
 // Lines, levels and measures
 
-typedef struct {
-    Machine *machine;
-    json_t *resources;
-    json_t *resource; // The one whose line was visited last, if it was kept.
-    json_t *levels;
-} Gauges;
-
-static void put_gauge(void *context, const Reading *reading)
+static void add_gauge(json_t *frame, unsigned site, const Measure *measure)
 {
-    Gauges *self = context;
-    json_t *list = reading->kind == SUBJECT_RESOURCE ? self->resources : self->levels;
-    if (strcmp(reading->suffix, ".busy") == 0) {
-        json_object_set_new(self->resource, "busy", json_of_number(reading->value));
-        self->resource = NULL;
-    } else if (json_array_size(list) < GAUGE_LIMIT) {
-        json_t *gauge = json_pack("{s:o}", "name", json_of_bytes(reading->subject));
-        json_array_append_new(list, gauge);
-        json_object_set_new(gauge, list == self->levels ? "level" : "waiting",
-                            json_of_number(reading->value));
-        if (list == self->levels)
-            return;
-        const Measure *own = measure_find(self->machine, SUBJECT_RESOURCE, reading->subject);
-        json_object_set_new(gauge, "capacity", json_of_number(own ? own->resource->capacity : NAN));
-        self->resource = gauge;
+    bool is_line = measure->kind == SUBJECT_RESOURCE;
+    json_t *list = json_object_get(frame, is_line ? "resources" : "levels");
+    bool is_level = measure->kind == SUBJECT_STOCK || measure->kind == SUBJECT_TRACK;
+    if (!(is_line || is_level) || json_array_size(list) == GAUGE_LIMIT)
+        return;
+    Buffer name = {0};
+    if (site > 0)
+        buffer_format(&name, "site%u.", site);
+    buffer_format(&name, "%.*s", BYTES_FORMAT(value_bytes(measure->name)));
+    json_t *gauge = json_pack("{s:o}", "name", json_of_bytes(buffer_bytes(&name)));
+    buffer_release(&name);
+    if (is_line) {
+        json_object_set_new(gauge, "capacity", json_of_number(measure->resource->capacity));
+        json_object_set_new(gauge, "busy", json_of_number(measure->resource->busy.value));
+        json_object_set_new(gauge, "waiting", json_of_number(measure->resource->waiting.value));
+    } else {
+        json_object_set_new(gauge, "level", json_of_number(measure->level));
     }
+    json_array_append_new(list, gauge);
 }
 
 static void put_measure(void *measures, const Reading *reading)
@@ -118,14 +114,17 @@ static void put_measure(void *measures, const Reading *reading)
     buffer_release(&name);
 }
 
-static void put_measures(json_t *frame, Simulation *simulation)
+static void put_measures(json_t *frame, const Replay *replay)
 {
-    Gauges gauges = {simulation->machine, json_array(), NULL, json_array()};
-    simulation_gauges(simulation, put_gauge, &gauges);
-    json_object_set_new(frame, "resources", gauges.resources);
-    json_object_set_new(frame, "levels", gauges.levels);
+    json_object_set_new(frame, "resources", json_array());
+    json_object_set_new(frame, "levels", json_array());
+    for (unsigned site = 0; site <= replay_site_count(replay); site++) {
+        const Vector *subjects = replay_site(replay, site)->machine->measures;
+        for (size_t i = 0; i < subjects->count; i++)
+            add_gauge(frame, site, value_object(subjects->items[i]));
+    }
     json_t *measures = json_object();
-    simulation_readings(simulation, put_measure, measures);
+    simulation_readings(replay->simulation, put_measure, measures);
     json_object_set_new(frame, "measures", measures);
 }
 
@@ -142,13 +141,9 @@ static bool is_same_site(Site left, Site right)
     return left.code == right.code && left.instruction == right.instruction;
 }
 
-static json_t *alarms_of(const Replay *replay)
+// Gives the new number of rows.
+static size_t count_watchers(const Watcher *watcher, AlarmRow *rows, size_t count)
 {
-    AlarmRow rows[ALARM_LIMIT] = {0};
-    size_t count = replay->stepper.counts.alarm_count;
-    for (size_t i = 0; i < count; i++)
-        rows[i].alarm = replay->stepper.counts.alarms[i];
-    const Watcher *watcher = replay_machine(replay)->watchers.all;
     for (; watcher; watcher = watcher->among_all.next) {
         size_t i = 0;
         while (i < count && !is_same_site(rows[i].alarm.site, watcher->site))
@@ -160,6 +155,17 @@ static json_t *alarms_of(const Replay *replay)
         rows[i].watching++;
         rows[i].ringing += watcher->is_true;
     }
+    return count;
+}
+
+static json_t *alarms_of(const Replay *replay)
+{
+    AlarmRow rows[ALARM_LIMIT] = {0};
+    size_t count = replay->stepper.counts.alarm_count;
+    for (size_t i = 0; i < count; i++)
+        rows[i].alarm = replay->stepper.counts.alarms[i];
+    for (unsigned site = 0; site <= replay_site_count(replay); site++)
+        count = count_watchers(replay_site(replay, site)->machine->watchers.all, rows, count);
     json_t *alarms = json_array();
     for (const AlarmRow *row = rows; row != rows + count; row++) {
         json_t *alarm = json_of_site(row->alarm.site);
@@ -266,6 +272,7 @@ static void put_position(json_t *frame, const Player *player)
 {
     const Replay *replay = player->replay;
     SimulationClock clock = simulation_clock(replay->simulation);
+    clock.now = replay_now(replay);
     json_object_set_new(frame, "event", json_integer((json_int_t)replay_moment(replay).events));
     json_object_set_new(frame, "within_event", json_boolean(replay->stepper.is_in_event));
     json_object_set_new(frame, "now", json_of_number(clock.now));
@@ -296,7 +303,7 @@ static void put_run(json_t *frame, const Player *player)
         frame, "error",
         json_of_string(has_failed ? simulation_error(replay->simulation)->message : NULL));
     put_position(frame, player);
-    put_measures(frame, replay->simulation);
+    put_measures(frame, replay);
     put_picture(frame, replay->simulation);
     json_object_set_new(frame, "alarms", alarms_of(replay));
     json_object_set_new(frame, "shown", json_copy(replay->trail.shown));

@@ -10,8 +10,7 @@ json_t *frame_of_program(const Player *player);
 json_t *frame_of(const Player *player);
 
 // What the Step view lists: events, waits, top-level names, and the processes from `first` on.
-// The program must have compiled.
-json_t *frame_of_machine(const Player *player, size_t first);
+json_t *frame_of_machine(const Replay *replay, unsigned site, size_t first);
 
 // {"file": …, "line": …}, or null.
 json_t *json_of_site(Site site);

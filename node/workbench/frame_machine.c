@@ -222,9 +222,9 @@ static json_t *waits_of(Machine *machine, Instance **processes, size_t count)
     return list;
 }
 
-json_t *frame_of_machine(const Player *player, size_t first)
+json_t *frame_of_machine(const Replay *replay, unsigned site, size_t first)
 {
-    Simulation *simulation = player->replay->simulation;
+    Simulation *simulation = replay_site(replay, site);
     Machine *machine = simulation->machine;
     size_t count = 0;
     Instance **processes = agenda_processes(machine, &count);
@@ -234,6 +234,8 @@ json_t *frame_of_machine(const Player *player, size_t first)
         json_array_append_new(page, process_json(machine, processes[i]));
 
     json_t *frame = json_object();
+    json_object_set_new(frame, "site", json_integer(site));
+    json_object_set_new(frame, "site_count", json_integer(replay_site_count(replay)));
     put_events(frame, machine);
     json_object_set_new(frame, "processes", page);
     json_object_set_new(frame, "first_process", json_integer((json_int_t)first));

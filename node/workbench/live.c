@@ -235,7 +235,10 @@ COMMAND(get_machine)
     double first = number_argument(request, "first", 0);
     if (!(first >= 0 && first <= UINT32_MAX))
         return request_refuse(request, HTTP_BAD_REQUEST, "first must be a number from 0");
-    request_reply(request, frame_of_machine(player, (size_t)first));
+    double site = number_argument(request, "site", replay_next_site(player->replay));
+    if (!(site >= 0 && site <= replay_site_count(player->replay)))
+        return request_refuse(request, HTTP_BAD_REQUEST, "the model has no such site");
+    request_reply(request, frame_of_machine(player->replay, (unsigned)site, (size_t)first));
     return false;
 }
 

@@ -7,7 +7,6 @@
 #include "common/memory.h"
 #include "node/library/model_state.h"
 #include "node/library/steering.h"
-#include "node/machine/frames.h"
 #include "node/machine/show.h"
 
 void pauses_release(Pauses *self)
@@ -70,13 +69,10 @@ bool pauses_add_line(Pauses *self, const Program *program, const char *file, uin
 
 static void describe_line(const Replay *replay, Buffer *cause)
 {
-    Frame frame = frame_innermost(replay_machine(replay)->current);
-    Code *code = frame_site(frame).code;
     Source source;
-    Position position =
-        site_position((Site){code, (uint32_t)(frame.next - code->instructions)}, &source);
-    buffer_format(cause, "at line %u of %s", position_locate(position).line,
-                  path_base(source.name));
+    Position position = site_position(replay->stepper.line_reached, &source);
+    buffer_format(cause, "%s line %u of %s", replay->stepper.is_in_event ? "at" : "after",
+                  position_locate(position).line, path_base(source.name));
 }
 
 // The condition

@@ -7,10 +7,11 @@
 #include "common/memory.h"
 #include "node/library/images.h"
 #include "node/library/simulation_state.h"
+#include "node/library/sites.h"
 #include "node/library/steering.h"
 #include "node/machine/agenda.h"
 
-enum { BUDGET_STEPS = 4096, IMAGE_EVERY_NS = 3000000, RUNNING_PER_IMAGING = 4 };
+enum { BUDGET_STEPS = 4096, SITE_TURNS = 64, IMAGE_EVERY_NS = 3000000, RUNNING_PER_IMAGING = 4 };
 
 Goal goal_at(Moment moment)
 {
@@ -24,12 +25,83 @@ Goal goal_at_time(double time)
 
 double replay_now(const Replay *self)
 {
-    return simulation_clock(self->simulation).now;
+    return self->stepper.only_listens ? self->instant : simulation_clock(self->simulation).now;
 }
 
 Machine *replay_machine(const Replay *self)
 {
     return self->simulation->machine;
+}
+
+// Sites. Once a model has them, an event is all that happens on any of them at one instant.
+
+unsigned replay_site_count(const Replay *self)
+{
+    const Sites *sites = simulation_sites(self->simulation);
+    return sites ? sites_count(sites) : 0;
+}
+
+Simulation *replay_site(const Replay *self, unsigned site)
+{
+    return site ? sites_simulation(simulation_sites(self->simulation), site) : self->simulation;
+}
+
+unsigned replay_next_site(const Replay *self)
+{
+    unsigned site = 0;
+    if (replay_site_count(self) && !replay_is_over(self))
+        sites_next_time(simulation_sites(self->simulation), &site);
+    return site;
+}
+
+static double next_time(const Replay *self)
+{
+    const Sites *sites = simulation_sites(self->simulation);
+    return sites ? sites_next_time(sites, &(unsigned){0}) : agenda_next_time(replay_machine(self));
+}
+
+static void notice_sites(Replay *self, double now)
+{
+    if (self->stepper.only_listens || !replay_site_count(self))
+        return;
+    sites_go_by_instants(simulation_sites(self->simulation));
+    for (unsigned site = 0; site <= replay_site_count(self); site++)
+        replay_site(self, site)->machine->stepper = &self->stepper;
+    self->stepper.only_listens = true;
+    self->stepper.instructions = 0;
+    self->stepper.line_reached = (Site){0};
+    self->instant = now;
+}
+
+static StepStop begin_instant(Replay *self)
+{
+    Stepper *stepper = &self->stepper;
+    if (!moment_precedes(replay_moment(self), stepper->until))
+        return STOP_AT_MOMENT;
+    if (next_time(self) > stepper->until_time)
+        return STOP_AT_TIME;
+    self->instant = next_time(self);
+    stepper->is_in_event = true;
+    stepper->line_reached = (Site){0};
+    return STOP_NONE;
+}
+
+static void run_sites(Replay *self)
+{
+    Stepper *stepper = &self->stepper;
+    for (int turn = 0; turn < SITE_TURNS && !self->is_asking && !replay_is_over(self); turn++) {
+        if (!stepper->is_in_event && (stepper->stop = begin_instant(self)) != STOP_NONE)
+            return;
+        self->state = simulation_run(self->simulation, 1);
+        if (!replay_is_over(self) && !(next_time(self) > self->instant))
+            continue;
+        stepper->counts.events++;
+        stepper->is_in_event = false;
+        if (stepper->line_reached.code && stepper->line_count) {
+            stepper->stop = STOP_AT_LINE;
+            return;
+        }
+    }
 }
 
 // The machine's host
@@ -133,6 +205,7 @@ Replay *replay_open(History *history, ReplayRole role, Goal goal)
     self->stepper.reads = history->reads;
     self->stepper.read_count = role == REPLAY_LEADS ? history->read_count : 0;
     replay_machine(self)->stepper = &self->stepper;
+    notice_sites(self, snapshot ? snapshot->time : 0);
     return self;
 }
 
@@ -189,20 +262,15 @@ static void lead(Replay *self)
         history->furthest = replay_moment(self);
     history->furthest_time = fmax(history->furthest_time, replay_now(self));
     if (self->stepper.stop == STOP_AT_TIME) {
-        double next_time = agenda_next_time(replay_machine(self));
-        if (next_time > history->series.next_time)
-            series_sample(&history->series, self->simulation, next_time);
+        double time = next_time(self);
+        if (time > history->series.next_time)
+            series_sample(&history->series, self->simulation, replay_now(self), time);
     }
     if (wants_image(self) && self->stepper.stop != STOP_NONE && !self->stepper.is_in_event)
         take_image(self);
 }
 
 // Going on
-
-static void intrude(Machine *machine, void *stepper)
-{
-    stepper_intrude(stepper, machine);
-}
 
 bool replay_act(Replay *self, const Act *act, Error *error)
 {
@@ -211,10 +279,7 @@ bool replay_act(Replay *self, const Act *act, Error *error)
         return steering_enter(self->simulation, bytes_of_string(act->text), error);
     if (act->kind == ACT_SETTING)
         return steering_set(self->simulation, (Setting){act->name, act->text}, error);
-    if (!machine_protect(replay_machine(self), intrude, &self->stepper))
-        return error_set(error, STATUS_MODEL_FAILED, "the machine's memory is full");
-    picture_point(self->simulation, act->pointer);
-    return true;
+    return steering_point(self->simulation, act->pointer, error);
 }
 
 static const Act *next_act(const Replay *self)
@@ -253,8 +318,13 @@ static void run_slice(Replay *self, Goal goal)
     stepper->line_count = goal.line_count;
     stepper->stop = STOP_NONE;
     self->is_asking = false;
-    self->state = simulation_run(self->simulation, BUDGET_STEPS);
-    stepper_note_end(stepper, replay_machine(self));
+    if (stepper->only_listens) {
+        run_sites(self);
+    } else {
+        self->state = simulation_run(self->simulation, BUDGET_STEPS);
+        stepper_note_end(stepper, replay_machine(self));
+        notice_sites(self, replay_now(self));
+    }
     self->is_exact = stepper->stop != STOP_NONE || replay_is_over(self);
 }
 
@@ -281,8 +351,7 @@ ReplayOutcome replay_advance(Replay *self, Goal goal, uint64_t deadline_ns)
             return REPLAY_HELD_UP;
         if (self->stepper.stop == STOP_AT_LINE)
             return REPLAY_AT_LINE;
-        if (self->stepper.stop == STOP_AT_TIME &&
-            agenda_next_time(replay_machine(self)) > goal.time)
+        if (self->stepper.stop == STOP_AT_TIME && next_time(self) > goal.time)
             return REPLAY_AT_TIME;
         now_ns = clock_now_ns();
     }

@@ -20,6 +20,7 @@ typedef struct {
     SimulationState state;
     Stepper stepper;
     Trail trail;
+    double instant; // Once the model has sites, their clocks stand at this time or before it.
     bool is_exact;  // It stands at its moment, rather than somewhere on the way to it.
     bool is_asking; // `Demand` wants a line that the history does not have.
 
@@ -83,3 +84,8 @@ static inline bool replay_is_over(const Replay *self)
 
 double replay_now(const Replay *self);
 Machine *replay_machine(const Replay *self);
+
+// Site 0 is the main machine, and is not counted.
+unsigned replay_site_count(const Replay *self);
+Simulation *replay_site(const Replay *self, unsigned site);
+unsigned replay_next_site(const Replay *self);

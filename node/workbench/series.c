@@ -47,13 +47,13 @@ static void take_gauge(void *context, const Reading *reading)
         sampling->sample->values[index] = (float)reading->value;
 }
 
-void series_sample(Series *self, Simulation *simulation, double next_event_time)
+void series_sample(Series *self, Simulation *simulation, double now, double next_event_time)
 {
     if (self->count == SERIES_SAMPLE_LIMIT)
         thin(self);
     self->samples = memory_reserve(self->samples, &self->capacity, self->count + 1, sizeof(Sample));
     Sample *sample = &self->samples[self->count++];
-    sample->time = fmax(self->next_time, simulation_clock(simulation).now);
+    sample->time = fmax(self->next_time, now);
     for (size_t i = 0; i < SERIES_LIMIT; i++)
         sample->values[i] = NAN;
     Sampling sampling = {self, sample, {0}};

@@ -27,7 +27,7 @@ typedef struct {
 void series_release(Series *self);
 
 // Takes the sample that is due. Nothing will change before `next_event_time`.
-void series_sample(Series *self, Simulation *simulation, double next_event_time);
+void series_sample(Series *self, Simulation *simulation, double now, double next_event_time);
 
 // Forgets what was to happen from `time` on.
 void series_cut(Series *self, double time);

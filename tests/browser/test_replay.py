@@ -10,6 +10,7 @@ from tests.harness import ROOT
 from tests.harness.cluster import wait_until
 
 HOSPITAL = ROOT / "examples" / "hospital" / "hospital.flex"
+REGION = ROOT / "examples" / "region" / "region.flex"
 MODELS = sorted(path for path in ROOT.glob("examples/*/*.flex") if path.stem == path.parent.name)
 
 # Most kinds of waiting and watching at once, with a pointer and a param that is read as it runs.
@@ -103,9 +104,9 @@ def test_no_kind_of_looking_changes_the_results_or_the_image(flexm, serve, tmp_p
     assert server.image() == untouched.image()
 
 
-@pytest.mark.parametrize("model", ["hospital", "ward"])
+@pytest.mark.parametrize("model", [HOSPITAL, REGION, None], ids=["hospital", "region", "ward"])
 def test_back_and_forward_again_restores_the_same_state(serve, model):
-    server = serve(HOSPITAL) if model == "hospital" else serve(source=WARD)
+    server = serve(model) if model else serve(source=WARD)
     chance = random.Random(1)
     events = sorted(chance.sample(range(2, 60000), 12))
     # These are reached without ever going back, so no image has had a part in them.
@@ -254,6 +255,54 @@ def test_the_machine_is_listed_in_order(serve):
     }
     assert waits["desk"]["holding"] == {"count": 1, "first": ["client 1"]}
     assert machine["process_count"] == 8
+
+
+def test_sites_are_stepped_an_instant_at_a_time(serve):
+    server = serve(
+        source="""to clinic(i) [
+          new desk <- resource("desk", i)
+          hold i
+          use desk for 10
+          Show <- take(inbox) # i
+        ]
+        sites(clinic, 2, lookahead: 50)
+        simulate(200)
+        """
+    )
+    assert [server.live("step")["now"] for _ in range(3)] == [1, 2, 11]
+    frame = server.live("step", count=-1)
+    assert [(line["name"], line["busy"], line["capacity"]) for line in frame["resources"]] == [
+        ("site1.desk", 1, 1),
+        ("site2.desk", 1, 2),
+    ]
+    assert server.get("/api/live/machine")["site"] == 1
+    assert server.get("/api/live/machine", site=2)["events"][0]["time"] == 12
+    assert enter(server, "now") == {"value": "2", "recorded": False}
+    assert enter(server, 'send(2, "site ", after: 50)')["recorded"]
+    server.post("/api/live/speed", speed=None)
+    server.post("/api/live/pauses", lines=[{"line": 5}])
+    assert [server.live("play")["now"] for _ in range(2)] == [11, 12]
+    for _ in range(2):
+        assert to_the_end(server)["shown"] == [{"time": 52, "text": "site 2", "warning": False}]
+        server.live("seek", event=0)
+
+
+def test_typed_watchers_and_names_last(serve):
+    server = serve(source=COUNTER)
+    for text in ('eval("limit <- 55")', 'when n > limit do Show <- "past at " # now'):
+        assert enter(server, text)["recorded"]
+    for _ in range(2):
+        assert [line["text"] for line in to_the_end(server)["shown"]] == ["past at 6"]
+        server.live("seek", time=2)
+
+
+def test_a_run_loads_from_the_store_and_saves_nothing_there(flexm, serve, tmp_path):
+    source = 'new n <- load("n"); save("n", if n = none then 1 else n + 1); result("n", load("n"))'
+    (tmp_path / "model.flex").write_text(source)
+    store = f"--store={tmp_path / 'store'}"
+    assert measures_of_run(flexm, tmp_path / "model.flex", store) == {"n": 1}
+    assert to_the_end(serve("model.flex", store))["measures"] == {"n": 2}
+    assert measures_of_run(flexm, tmp_path / "model.flex", store) == {"n": 2}
 
 
 def test_a_failure_can_be_stepped_back_from(serve):

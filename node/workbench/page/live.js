@@ -39,7 +39,7 @@ function makeGaugeRow(name, colour) {
 
 /**
  * A few servers are drawn one by one, and many as a bar.
- * @param {{ busy: number, capacity: number | null }} servers
+ * @param {{ busy: number, capacity: number | null }} servers Null is no limit.
  */
 function serversOf({ busy, capacity }) {
   const count = Math.ceil(Math.max(capacity ?? 0, busy));

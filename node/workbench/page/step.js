@@ -26,6 +26,8 @@ import { makeTransport } from "./transport.js";
 /** @typedef {{ count: number, first: string[] }} Crowd */
 /**
  * @typedef {object} Machine
+ * @property {number} site
+ * @property {number} site_count
  * @property {Happening[]} events
  * @property {number} event_count
  * @property {Process[]} processes
@@ -175,8 +177,24 @@ function chosenIn({ events, processes }) {
   return { process: picked ?? known[0], isNext: !picked && known[0] === events[0] };
 }
 
+function makeSiteMenu() {
+  const root = html("select", { "aria-label": "Site", onchange: redraw });
+  const next = html("option", { value: "" });
+  const fillMenu = onChange((/** @type {number} */ count) => fill(root, next,
+    Array.from({ length: count + 1 }, (_, site) =>
+      html("option", { value: site }, `Site ${site}`))));
+  /** @param {Machine} machine */
+  function draw({ site, site_count: count }) {
+    root.hidden = count === 0;
+    fillMenu(count);
+    next.textContent = root.value === "" ? `Next: site ${site}` : "Next to run";
+  }
+  return { root, draw };
+}
+
 function makeInspector() {
-  const events = makeTable("Event list", ["Time", "Process", "Line"]);
+  const sites = makeSiteMenu();
+  const events = makeTable("Event list", ["Time", "Process", "Line"], sites.root);
   const waits = makeTable("Who waits for what", ["For", "Held by", "Waiting, in order"]);
   const names = makeTable("Top-level names", ["Name", "Value"]);
   const processes = makeProcesses();
@@ -201,8 +219,9 @@ function makeInspector() {
     "", "Nobody is waiting.");
     names.draw(variableRows(machine.names), "", "None has a value.");
     processes.draw(machine);
+    sites.draw(machine);
   });
-  return { root, names: names.root, draw };
+  return { root, names: names.root, sites: sites.root, draw };
 }
 
 /** @param {HTMLElement} root */
@@ -220,9 +239,17 @@ export function mount(root) {
 
   const inspect = oneAtATime(async (/** @type {boolean} */ isMoving) => {
     const asked = firstProcess;
+    const site = inspector.sites.value;
+    /** @type {Record<string, string | number>} */
+    const query = site === "" ? { first: asked } : { first: asked, site };
     /** @type {Machine | null} */
-    const machine = await get("api/live/machine", { first: asked }).catch(() => null);
-    if (!machine) return;
+    const machine = await get("api/live/machine", query).catch(() => null);
+    if (!machine) {
+      // The site may not exist at this moment.
+      inspector.sites.value = "";
+      if (site !== "") redraw();
+      return;
+    }
     if (asked === firstProcess) firstProcess = machine.first_process;
     inspector.draw([machine, pickedId]);
     source.point(chosenIn(machine).process?.place ?? null, !isMoving);
