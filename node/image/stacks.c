@@ -26,7 +26,17 @@ Opcode thread_last_opcode(const Thread *thread)
 
 // ---- Writing
 
-static void write_frame(Transfer *self, Frame frame, size_t count, bool awaits_result)
+// Whoever steps a machine wants to see its variables, even those that it will not use again.
+static bool is_on_show(const Transfer *self, Frame frame, bool goes_on, uint32_t slot)
+{
+    const Code *code = frame_closure(frame.registers)->code;
+    for (uint32_t i = 0; self->machine->stepper && i < code->local_count; i++)
+        if (code->locals[i].slot == slot && frame_holds(frame, goes_on, code->locals[i]))
+            return true;
+    return false;
+}
+
+static void write_frame(Transfer *self, Frame frame, size_t count, bool awaits_result, bool goes_on)
 {
     Closure *closure = frame_closure(frame.registers);
     Code *code = closure->code;
@@ -40,7 +50,8 @@ static void write_frame(Transfer *self, Frame frame, size_t count, bool awaits_r
     transfer_whole(self, next, UINT32_MAX);
     transfer_count(self, count);
     for (uint32_t i = 0; i < count; i++) {
-        bool is_live = i < attribute_count || register_is_live(&live, i);
+        bool is_live = i < attribute_count || register_is_live(&live, i) ||
+                       is_on_show(self, frame, goes_on, i);
         transfer_register(self, is_live ? frame.registers[i] : VALUE_NONE);
     }
 }
@@ -50,10 +61,12 @@ static void write_frames(Transfer *self, Instance *owner, const Thread *thread, 
     Frame frame = {.next = thread->next, .registers = thread->registers};
     size_t count = frame_closure(frame.registers)->frame_size;
     transfer_count(self, (size_t)(frame.registers - instance_stack(owner)) + count);
-    write_frame(self, frame, count, awaits_result);
+    const Instance *process = owner->state == STATE_CALLED ? owner->extras->host : owner;
+    write_frame(self, frame, count, awaits_result,
+                process->state == STATE_ACTIVE && thread == &process->thread);
     while (!frame_is_outermost_of_stack(frame)) {
         frame = frame_caller(frame);
-        write_frame(self, frame, frame.next[-1].frame - FRAME_HEADER, true);
+        write_frame(self, frame, frame.next[-1].frame - FRAME_HEADER, true, false);
     }
 }
 

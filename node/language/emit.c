@@ -84,3 +84,24 @@ void add_region(Generator *self, Region region)
                                      &self->region_capacity, sizeof(Region));
     self->regions[self->region_count++] = region;
 }
+
+void open_local(Generator *self, const Variable *variable)
+{
+    Compilation *compilation = self->compilation;
+    bool is_wanted = compilation->unit.kind == UNIT_MODEL &&
+                     compilation->unit.machine->heap.fresh_header.mark == MARK_PERMANENT;
+    if (!is_wanted || variable->kind == VARIABLE_GLOBAL || variable->mark || !variable->name)
+        return;
+    self->locals = compilation_grow(compilation, self->locals, self->local_count,
+                                    &self->local_capacity, sizeof(Local));
+    self->open_locals = compilation_grow(compilation, self->open_locals, self->open_count,
+                                         &self->open_capacity, sizeof(uint32_t));
+    self->open_locals[self->open_count++] = self->local_count;
+    self->locals[self->local_count++] = (Local){variable->name, variable->slot, self->length, 0};
+}
+
+void close_locals(Generator *self, uint32_t slot)
+{
+    while (self->open_count && self->locals[self->open_locals[self->open_count - 1]].slot >= slot)
+        self->locals[self->open_locals[--self->open_count]].end = self->length;
+}

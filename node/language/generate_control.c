@@ -12,9 +12,11 @@ void generate_statements(Generator *self, const Node *block, Target target)
 
 static void generate_block(Generator *self, const Node *block, Target target)
 {
+    uint32_t first = self->top;
     scope_allot(self, block, block->scope);
     scope_begin(self, block, block->scope);
     generate_statements(self, block, target);
+    close_locals(self, first);
 }
 
 static void generate_if(Generator *self, const Node *node, Target target)
@@ -91,6 +93,7 @@ static void generate_for(Generator *self, const Node *node)
     if (node->condition)
         generate_branch(self, node->condition, false, &done);
     done = generate_loop_body(self, node->body, done);
+    close_locals(self, state);
     land_jumps(self, steps);
 
     for (uint32_t i = 0; i < node->list.count; i++) {
@@ -162,6 +165,7 @@ static uint32_t generate_handler(Generator *self, const Node *handler, Target ta
     scope_allot(self, handler, handler->scope);
     scope_begin(self, handler, handler->scope);
     generate_into(self, handler->body, target);
+    close_locals(self, top);
     self->top = top;
     self->variables_top = variables_top;
     return start;
@@ -193,6 +197,8 @@ static bool generate_plain_statement(Generator *self, const Node *node)
     case NODE_NEW:
     case NODE_ASSIGN:
         generate_assignment(self, node->target, node->value ?: &none);
+        if (node->kind == NODE_NEW)
+            open_local(self, node->target->variable);
         return true;
     case NODE_WHILE:
         generate_while(self, node);

@@ -64,8 +64,11 @@ static void make_cell(Generator *self, const Node *node, const Variable *variabl
 
 void scope_begin(Generator *self, const Node *node, const Scope *scope)
 {
-    for (const Variable *variable = scope->first; variable; variable = variable->next)
+    for (const Variable *variable = scope->first; variable; variable = variable->next) {
         make_cell(self, node, variable);
+        if (variable->is_bound)
+            open_local(self, variable);
+    }
     define_hoisted(self, scope, NODE_DEFINE);
 }
 
@@ -105,6 +108,8 @@ static bool generate_entry(Generator *self, const Node *node)
 {
     const Scope *scope = node->scope;
     scope_allot(self, node, scope);
+    for (uint32_t i = 0; i < node->list.count; i++)
+        open_local(self, node->list.items[i]->target->variable);
     for (const Variable *variable = scope->first; variable; variable = variable->next)
         if (!variable->is_bound)
             make_cell(self, node, variable);
@@ -196,6 +201,16 @@ static void copy_arrays(Code *code, const Generator *self)
     code->capture_count = (uint16_t)self->capture_count;
 }
 
+// Permanent code goes only with its whole heap, so nothing frees them.
+static void copy_locals(Code *code, const Generator *self)
+{
+    size_t bytes = self->local_count * sizeof(Local);
+    if (bytes)
+        code->locals =
+            memcpy(heap_allocate(self->compilation->unit.machine, bytes), self->locals, bytes);
+    code->local_count = self->local_count;
+}
+
 static Code *generate_code(Compilation *compilation, Generator *outer, const Node *node)
 {
     Machine *machine = compilation->unit.machine;
@@ -208,6 +223,7 @@ static Code *generate_code(Compilation *compilation, Generator *outer, const Nod
                       .constants = vector_new(machine, 0)};
     bool has_binding = generate_entry(&self, node);
     generate_body(&self, node);
+    close_locals(&self, 0);
 
     Code *code = heap_new_object(machine, OBJECT_CODE, sizeof *code);
     code->is_named = node->text.length > 0;
@@ -222,6 +238,7 @@ static Code *generate_code(Compilation *compilation, Generator *outer, const Nod
     code->sources = compilation->sources;
     describe_attributes(code, machine, node);
     copy_arrays(code, &self);
+    copy_locals(code, &self);
     interpreter_tune(code);
     return code;
 }

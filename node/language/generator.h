@@ -54,6 +54,12 @@ typedef struct Generator {
     Captured *captures;
     uint32_t capture_count;
     uint32_t capture_capacity;
+    Local *locals;
+    uint32_t local_count;
+    uint32_t local_capacity;
+    uint32_t *open_locals; // The indices of those still in scope.
+    uint32_t open_count;
+    uint32_t open_capacity;
 } Generator;
 
 // emit.c
@@ -81,6 +87,12 @@ uint16_t reserve(Generator *self, const Node *node, uint32_t count);
 uint16_t scratch_for(Generator *self, const Node *node, Target target);
 
 void add_region(Generator *self, Region region);
+
+// From the next instruction on, the variable has a value.
+void open_local(Generator *self, const Variable *variable);
+
+// The variables in this register and those above it go out of scope.
+void close_locals(Generator *self, uint32_t slot);
 
 // generate_expression.c
 

@@ -184,17 +184,6 @@ Site glance_site(Machine *machine, Instance *process)
     return (Site){code, next < code->length ? next : code->length - 1};
 }
 
-// A call does not clear its frame, so a variable's register holds anything until it is declared.
-static bool is_declared(Frame frame, const Code *code, uint16_t slot)
-{
-    if (slot < code->parameter_count)
-        return true;
-    for (const Instruction *in = code->instructions; in < frame.next; in++)
-        if (in->a == slot && code->opcodes[in - code->instructions] != OP_JUMP)
-            return true;
-    return false;
-}
-
 static void visit_variable(Value name, Value value, VariableVisitor *visit, void *context)
 {
     const Cell *cell = value_as(value, OBJECT_CELL);
@@ -213,13 +202,14 @@ static Value capture_name(const Code *code, uint16_t index)
     return VALUE_NONE;
 }
 
-void glance_variables(Frame frame, VariableVisitor *visit, void *context)
+void glance_variables(Frame frame, bool goes_on, VariableVisitor *visit, void *context)
 {
     const Closure *closure = frame_closure(frame.registers);
     const Code *code = closure->code;
-    for (uint16_t slot = 0; slot < code->attribute_count; slot++)
-        if (is_declared(frame, code, slot))
-            visit_variable(code->attributes->items[slot], frame.registers[slot], visit, context);
+    for (uint32_t i = 0; i < code->local_count; i++)
+        if (frame_holds(frame, goes_on, code->locals[i]))
+            visit_variable(value_of_object(code->locals[i].name),
+                           frame.registers[code->locals[i].slot], visit, context);
     for (uint16_t i = 0; i < code->capture_count; i++)
         visit_variable(capture_name(code, i), value_of_object(closure->captures[i]), visit,
                        context);

@@ -17,7 +17,7 @@ void glance_wait(Machine *machine, Instance *process, Buffer *out);
 // The instruction of the program's own that a process waits in, or that it is about to carry out.
 Site glance_site(Machine *machine, Instance *process);
 
-// Visits a call's parameters, the outermost variables that it has reached, and those that it uses
-// of the procedures around it.
+// Visits the variables that a call has in scope, and those that it uses of the procedures around
+// it. `goes_on` is as for `frame_holds`.
 typedef void VariableVisitor(void *context, Bytes name, Value value);
-void glance_variables(Frame frame, VariableVisitor *visit, void *context);
+void glance_variables(Frame frame, bool goes_on, VariableVisitor *visit, void *context);

@@ -58,6 +58,14 @@ typedef struct {
     uint32_t offset;
 } CodePlace;
 
+// A variable, and the instructions during which its register is sure to hold it.
+typedef struct {
+    Text *name;
+    uint32_t slot;
+    uint32_t start;
+    uint32_t end;
+} Local;
+
 typedef struct {
     Object object;
     Instruction *instructions;
@@ -83,6 +91,9 @@ typedef struct {
     uint64_t *live;     // NULL until an image needs it: see node/image/liveness.h.
     size_t live_bytes;
     Vector *sources; // Each source's name, with its NUL, and then its text.
+    // For a person who looks inside a run. Only a model's permanent code has them.
+    const Local *locals;
+    uint32_t local_count;
 } Code;
 
 // An instruction of the program's own, for a message. `code` is NULL if there is none.

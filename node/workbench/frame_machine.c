@@ -81,7 +81,9 @@ static json_t *calls_of(Machine *machine, Instance *process)
         if (site.code->is_library)
             continue;
         Variables variables = {machine, json_array()};
-        glance_variables(frame, add_variable, &variables);
+        bool goes_on = process->state == STATE_ACTIVE && machine->state != MACHINE_FAILED &&
+                       frame.registers == process->thread.registers;
+        glance_variables(frame, goes_on, add_variable, &variables);
         json_t *call = json_of_site(json_array_size(calls) ? site : glance_site(machine, process));
         json_object_set_new(call, "procedure", json_of_bytes(site.code->name->bytes));
         json_object_set_new(call, "variables", variables.list);

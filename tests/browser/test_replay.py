@@ -305,6 +305,28 @@ def test_a_run_loads_from_the_store_and_saves_nothing_there(flexm, serve, tmp_pa
     assert measures_of_run(flexm, tmp_path / "model.flex", store) == {"n": 2}
 
 
+def test_a_call_shows_the_variables_in_scope_also_after_a_step_back(serve):
+    server = serve(
+        source="""to inner(unused) [
+          new spent <- unused + 1
+          for turn in [7, 8] do [ new twice <- 2 * turn; hold 1e6; new later <- 0 ]
+          new last <- 0
+        ]
+        to outer() [ if true then [ new gone <- 1 ]; try fail("no") on error cause inner(5) ]
+        act outer()
+        every 1 do 1
+        """
+    )
+    assert server.live("seek", time=300_000)["images"] > 0
+    for _ in range(2):
+        calls = server.get("/api/live/machine")["events"][1]["calls"]
+        assert [{each["name"]: each["value"] for each in call["variables"]} for call in calls] == [
+            {"unused": "5", "spent": "6", "turn": "7", "twice": "14"},
+            {"cause": '"no"'},
+        ]
+        server.live("step", count=-1)
+
+
 def test_a_failure_can_be_stepped_back_from(serve):
     server = serve(source="n <- 3\nevery 1 do [\n  n <- n - 1\n  Show <- 6 / n\n]\nsimulate(9)\n")
     failed = server.live("seek", time=9)
