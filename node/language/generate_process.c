@@ -79,6 +79,7 @@ static void generate_formula(Generator *self, const Node *node)
     uint8_t flags = node->target->variable->kind == VARIABLE_LOCAL ? FLAG_LOCAL : 0;
     EMIT(self, node, OP_FORMULA, .flags = flags, .a = cell, .b = expression,
          .constant = keep_text(self, node->target->text));
+    open_local(self, node->target->variable);
 }
 
 static uint16_t option_index(Generator *self, const Node *option)

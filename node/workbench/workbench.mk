@@ -13,3 +13,10 @@ $(BUILD)/generated/page_files.h: always
 lint-page:
 	NODE_PATH=/usr/share/nodejs eslint --format unix node/workbench/page
 	tsc --project node/workbench/page
+
+.PHONY: screenshot
+screenshot: ## retake the picture of the workbench in docs/
+	@.ci/install-packages build test screenshot
+	@$(MAKE) $(ON_ALL_CORES) all test-tools
+	@build/python/bin/python -m tests.harness.screenshot $(BUILD)/flexm
+	@pngquant --force --strip --nofs --ext .png docs/workbench.png
