@@ -259,6 +259,7 @@ static Status run(RunFlags *flags, int argc, char **argv)
     if (status == STATUS_DONE && flags->context)
         status = save_context(&keeper, &job);
     keeper_release(&keeper);
+    flags->output.image = NULL;
     inputs_destroy(inputs);
     job_release(&job);
     return status;

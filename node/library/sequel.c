@@ -85,6 +85,9 @@ bool sequel_freeze(Simulation *simulation, Buffer *image, Error *error)
         if (!attempt(simulation, keep_mentions, simulation->model, error))
             return false;
     }
+    // What `leave` has cut short is undone as after an error, so that its units come back.
+    if (machine->state == MACHINE_LEFT)
+        machine->state = MACHINE_FAILED;
     bool is_incomplete;
     if (!simulation_enter(simulation, "repl", bytes_of_string(""), &is_incomplete, error))
         return false;

@@ -268,3 +268,18 @@ def test_a_future_is_joined_in_a_later_sitting(user):
     model = user.write("model.flex", "Show <- [join(f), spread(square, [2, 3])]")
     assert user.run("run", model, "--from=a").stdout.startswith("[49, [4, 9]]")
     assert user.tell("a", "join(f)") == ["49"]
+
+
+def test_leaving_in_the_middle_of_a_statement_gives_back_what_it_held(user):
+    user.tell(
+        "a",
+        'bed <- resource("bed", 1); to f() 1\nlayer l [ to f() 2 ]\n'
+        "to go() use bed do leave\nwithin l do go()",
+    )
+    assert user.tell("a", "[bed.busy, f()]") == ["[0, 1]"]
+
+
+def test_a_statement_that_runs_out_of_memory_costs_nothing_else(user):
+    typed = "x <- 1\nto f() [ new v <- []; while true do push(v, [1]) ]\nf()\nx <- x + 1"
+    assert "memory" in user.run("repl", "--context=a", "--memory=4M", typed=typed).stderr
+    assert user.look("a", "x") == ["2"]

@@ -128,10 +128,10 @@ def test_help_imports_and_tables(flexm, tmp_path):
 
 
 class Terminal:
-    def __init__(self, flexm, home):
+    def __init__(self, flexm, home, flags):
         self.side, theirs = pty.openpty()
         environment = {**os.environ, "XDG_DATA_HOME": str(home), "TERM": "xterm"}
-        command = ["setsid", "--ctty", "--wait", flexm, "repl"]
+        command = ["setsid", "--ctty", "--wait", flexm, "repl", *flags]
         self.process = subprocess.Popen(
             command, stdin=theirs, stdout=theirs, stderr=theirs, env=environment
         )
@@ -153,7 +153,7 @@ class Terminal:
 @pytest.fixture
 def open_terminal(flexm, tmp_path):
     opened = []
-    yield lambda: opened.append(Terminal(flexm, tmp_path)) or opened[-1]
+    yield lambda *flags: opened.append(Terminal(flexm, tmp_path, flags)) or opened[-1]
     for terminal in opened:
         terminal.process.kill()
         terminal.process.wait()
@@ -189,3 +189,17 @@ def test_ctrl_c_spares_the_watcher_that_was_being_tested(open_terminal):
     terminal.expect("interrupted")
     terminal.type("n <- -1\n")
     terminal.expect("fired")
+
+
+def test_a_person_may_wait_for_the_store_to_come_back(open_terminal, flexm, tmp_path):
+    store = tmp_path / "store"
+    flags = ["--context=ward", f"--store={store}"]
+    terminal = open_terminal(*flags)
+    terminal.expect("'ward' is new")
+    store.write_text("not a folder")
+    terminal.type("x <- 6 * 7\n")
+    terminal.expect("will try again")
+    store.unlink()
+    terminal.type("leave\n")
+    assert terminal.process.wait(60) == 0
+    assert piped(flexm, "x", flags=flags) == (["42"], "")
