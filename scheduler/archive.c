@@ -377,10 +377,10 @@ bool archive_read_checkpointed_task(const char *key, uint64_t *task)
     return take_number(&separator, task) && *task < TASK_COUNT_LIMIT;
 }
 
-void archive_discard_checkpoints(Scheduler *self, const char *job, uint64_t task)
+void archive_discard_checkpoints(Scheduler *self, CheckpointPlace place)
 {
-    StoreKey path = task == NO_TASK ? key_of("work/%s" CHECKPOINTS, job)
-                                    : checkpoints_path((CheckpointPlace){job, job, task});
+    StoreKey path =
+        place.task == NO_TASK ? key_of("work/%s" CHECKPOINTS, place.root) : checkpoints_path(place);
     archive_discard(self, path.text);
 }
 

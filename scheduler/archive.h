@@ -105,7 +105,7 @@ bool archive_read_checkpointed_task(const char *key, uint64_t *task);
 
 // These two wait for no answer, since what they miss goes when the job is deleted. NO_TASK stands
 // for all tasks, lent ones too.
-void archive_discard_checkpoints(Scheduler *self, const char *job, uint64_t task);
+void archive_discard_checkpoints(Scheduler *self, CheckpointPlace place);
 void archive_discard(Scheduler *self, const char *key);
 
 // A user's saved values; see tertiary-store/saves.h. `after` may be NULL.

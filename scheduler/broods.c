@@ -53,6 +53,7 @@ void brood_start(Scheduler *self, Share *lender, const Loan *loan)
 static void end(Scheduler *self, Job *brood)
 {
     leases_revoke_from(self, brood, 0);
+    storing_discard_checkpoints(self, brood, span_of_tasks(0, brood->record.task_count));
     list_remove(&brood->lender->broods, brood);
     brood->lender = NULL;
     brood->is_gone = true;
@@ -100,7 +101,7 @@ static void recall(Job *brood, uint64_t first, uint64_t end, Buffer *returns)
 
 // To a brood, a piece is stored once the lender has it. A task that another node has given up on
 // is the lender's to try, with all that the failure has cut off.
-static void collect(Job *brood, Buffer *returns)
+static void collect(Scheduler *self, Job *brood, Buffer *returns)
 {
     Harvest *harvest = &brood->harvest;
     EACH (Run, run, &harvest->runs) {
@@ -108,6 +109,8 @@ static void collect(Job *brood, Buffer *returns)
                                           .task = run->span.start.task,
                                           .pieces = {run->pieces, run->length}});
         harvest_mark_stored(harvest, run->span);
+        storing_discard_checkpoints(self, brood,
+                                    span_of_tasks(run->span.start.task, run->span.end.task));
     }
     if (harvest->failed_task < brood->recalled_from) {
         recall(brood, harvest->failed_task, brood->record.task_count, returns);
@@ -123,7 +126,7 @@ void broods_collect(Scheduler *self, Share *lender, Buffer *returns)
 {
     EACH (Job, brood, &lender->broods) {
         size_t length = returns->length;
-        collect(brood, returns);
+        collect(self, brood, returns);
         if (job_id_is_seats(brood->record.id.text))
             buffer_truncate(returns, length);
         if (job_is_all_stored(brood))

@@ -97,6 +97,12 @@ static inline bool job_is_all_stored(const Job *job)
     return spans_cover(&job->harvest.stored, span_of_tasks(0, job_task_end(job)));
 }
 
+static inline CheckpointPlace job_checkpoint_place(const Job *job, uint64_t task)
+{
+    const char *id = job->record.id.text;
+    return (CheckpointPlace){job_is_brood(job) ? job->root.text : id, id, task};
+}
+
 // owner.c
 
 Job *job_find(const Scheduler *self, const char *job);
@@ -123,6 +129,9 @@ void storing_advance(Scheduler *self, Job *job);
 
 // Takes note of a reply to one of the job's writes. After a failure, the next waits a little.
 bool storing_has_succeeded(Scheduler *self, Job *job, const StoreReply *reply);
+
+// Of the tasks that will not be run again.
+void storing_discard_checkpoints(Scheduler *self, Job *job, Span finished);
 
 // commit.c
 

@@ -89,6 +89,9 @@ static void on_description(Scheduler *self, void *asker, const StoreReply *reply
         return;
     parcel_fill(&job->description, reply->blob, false);
     job->is_suspect = true;
+    // A client that sets the pace, and commits the saves, must have time to find the new owner.
+    if (job->record.may_end_early)
+        job->follower_ms = now_ms(self);
     begin_term(self, job);
     self->counts.takeovers++;
     log_event(LOG_INFO, "took over job %s, with %.0f of its %.0f tasks done", job->record.id.text,
@@ -181,7 +184,7 @@ void job_end(Scheduler *self, Job *job, const JobRecord *ended)
     send_custody(self, job, CUSTODY(ENDED));
     // A job that has been brief has no checkpoints, and is spared a record of their deletion.
     if (self->store && (job->is_suspect || ms_since(self, job->owned_ms) >= CHECKPOINT_LEAST_MS))
-        archive_discard_checkpoints(self, job->record.id.text, NO_TASK);
+        archive_discard_checkpoints(self, job_checkpoint_place(job, NO_TASK));
 }
 
 double job_progress(const Job *job)

@@ -30,13 +30,12 @@ bool storing_has_succeeded(Scheduler *self, Job *job, const StoreReply *reply)
     return reply->status == STORE_OK;
 }
 
-static void discard_spent_checkpoints(Scheduler *self, Job *job)
+void storing_discard_checkpoints(Scheduler *self, Job *job, Span finished)
 {
-    Span finished = span_of_tasks(job->written.start.task, job->written.end.task);
     while (finished.start.task < finished.end.task && spans_overlap(&job->checkpointed, finished)) {
         uint64_t task =
             MAX(spans_next(&job->checkpointed, finished.start)->start.task, finished.start.task);
-        archive_discard_checkpoints(self, job->record.id.text, task);
+        archive_discard_checkpoints(self, job_checkpoint_place(job, task));
         spans_remove(&job->checkpointed, span_of_tasks(task, task + 1));
     }
 }
@@ -48,7 +47,8 @@ static void on_results_written(Scheduler *self, void *asker, const StoreReply *r
         return;
     harvest_mark_stored(&job->harvest, job->written);
     harvest_forget(&job->harvest, FAR_END, SPARE_BYTES);
-    discard_spent_checkpoints(self, job);
+    storing_discard_checkpoints(self, job,
+                                span_of_tasks(job->written.start.task, job->written.end.task));
 }
 
 static JobRecord ending_of(const Scheduler *self, const Job *job)

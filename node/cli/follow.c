@@ -235,7 +235,8 @@ static bool check_recorded(const Job *job, const OutputFlags *flags, Error *erro
     return true;
 }
 
-Status follow_attached_job(Session *session, Inputs *inputs, const OutputFlags *flags)
+Status follow_attached_job(const SessionOptions *options, Session *session, Inputs *inputs,
+                           const OutputFlags *flags)
 {
     Job job = {0};
     Follower self = {.job = &job, .flags = flags, .session = session};
@@ -243,9 +244,13 @@ Status follow_attached_job(Session *session, Inputs *inputs, const OutputFlags *
                     check_recorded(&job, flags, &self.error);
     if (is_ready)
         inputs_resume(inputs, &job);
+    // This client may be the one to end the job, and then no owner commits what it saved.
+    if (is_ready && job.precision_count > 0 && session_is_running(session))
+        self.saves = job_saves_new(options);
     Status status =
         is_ready && prepare(&self, inputs) ? follow(&self, false) : error_print(&self.error);
     collector_destroy(self.collector);
+    job_saves_destroy(self.saves);
     terminal_release(&self.terminal);
     job_release(&job);
     return status;

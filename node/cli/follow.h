@@ -31,4 +31,5 @@ Status follow_slurm_job(const SessionOptions *options, const JobRequest *request
                         Inputs *inputs, const OutputFlags *flags);
 
 // Follows a job that the cluster already has. Ctrl-C leaves it running.
-Status follow_attached_job(Session *session, Inputs *inputs, const OutputFlags *flags);
+Status follow_attached_job(const SessionOptions *options, Session *session, Inputs *inputs,
+                           const OutputFlags *flags);

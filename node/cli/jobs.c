@@ -191,7 +191,7 @@ Status command_attach(int argc, char **argv)
     flags.input_context = inputs;
     Error error;
     Session *session = session_attach(&flags, job, &error);
-    status = session ? follow_attached_job(session, inputs, &output) : error_print(&error);
+    status = session ? follow_attached_job(&flags, session, inputs, &output) : error_print(&error);
     session_destroy(session);
     inputs_destroy(inputs);
     return status;

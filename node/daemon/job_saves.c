@@ -108,7 +108,7 @@ static NewValue *list_values(const void *gathered, size_t *count)
     const Gathered *saved = gathered;
     NewValue *values = memory_new(saved->names.count, sizeof *values);
     for (size_t i = 0; i < saved->names.count; i++)
-        values[i] = (NewValue){saved->names.items[i], buffer_bytes(&saved->images[i])};
+        values[i] = (NewValue){saved->names.items[i], buffer_bytes(&saved->values[i].image)};
     *count = saved->names.count;
     return values;
 }

@@ -121,6 +121,11 @@ double session_progress(const Session *self)
     return client_progress(self->client);
 }
 
+bool session_is_running(const Session *self)
+{
+    return client_job_state(self->client) == JOB_RUNNING;
+}
+
 const char *session_trouble(const Session *self)
 {
     return client_trouble(self->client);

@@ -58,6 +58,9 @@ SessionEvent session_next(Session *self, int timeout_ms, Piece *piece, Error *er
 // Tasks finished anywhere, plus the fractions of running ones where those are known.
 double session_progress(const Session *self);
 
+// False once any node has said that the job has ended.
+bool session_is_running(const Session *self);
+
 // Why the job is held up just now, such as a store without a majority; or NULL.
 const char *session_trouble(const Session *self);
 

@@ -130,7 +130,7 @@ static bool add_entry(Collector *self, const Entry *entry, Error *error)
     } else if (entry->kind == ENTRY_WARNING) {
         warn_once(self, entry->text);
     } else if (entry->kind == ENTRY_SAVE) {
-        return gathered_add(&self->saved, entry->subject, entry->text, error);
+        return gathered_add(&self->saved, entry, error);
     } else if (entry->kind == ENTRY_CONTEXT && self->options.image) {
         buffer_append(self->options.image, entry->text.data, entry->text.length);
     }

@@ -42,7 +42,7 @@ typedef enum {
     ENTRY_WARMUP = 13,   // time (when the measures were last reset)
     ENTRY_INPUT = 14,    // subject, text (the hash): a table that was asked of the client
     ENTRY_PICTURE = 15,  // count (from 1, or 0 for the screen at the end), text (SVG)
-    ENTRY_SAVE = 16,     // subject (the name), text (an image)
+    ENTRY_SAVE = 16,     // subject (the name), count (the scenario), text (an image)
     ENTRY_CONTEXT = 17,  // text: the next part of the machine's image
     ENTRY_KIND_COUNT,
 } EntryKind;

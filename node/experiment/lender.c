@@ -13,6 +13,7 @@ enum {
     LOAN_LIMIT_BYTES = 120 * 1024 * 1024,
     LOAN_AMPLE_BYTES = 8 * 1024 * 1024, // Every borrower gets the whole, so later forks can wait.
     FORK_OVERHEAD_BYTES = 64,
+    SWEEP_LEAST_FORKS = 64,
 };
 
 typedef Flex__Fork__Loan PackedLoan;
@@ -29,26 +30,38 @@ void lender_release(Lender *self)
     for (size_t i = 0; i < self->names.count; i++)
         buffer_release(&self->forks[i].outcome);
     free(self->forks);
-    free(self->loan_starts);
     names_release(&self->names);
-    *self = (Lender){.forgotten_loans = self->forgotten_loans + self->loan_count};
 }
 
 size_t lender_memory_bytes(const Lender *self)
 {
-    return self->outcome_bytes + self->names.count * (sizeof(LentFork) + FORK_OVERHEAD_BYTES);
+    return self->outcome_bytes + self->open_count * (sizeof(LentFork) + FORK_OVERHEAD_BYTES);
 }
 
 // NULL if it is known already.
-static LentFork *add(Lender *self, uint64_t name)
+static LentFork *add(Lender *self, uint64_t name, LoanPlace place)
 {
     size_t count = self->names.count;
     if (names_add(&self->names, bytes_of_name(&name)) != count)
         return NULL;
     self->forks = memory_reserve(self->forks, &self->fork_capacity, count + 1, sizeof(LentFork));
-    self->forks[count] = (LentFork){.whereabouts = FORK_IS_AWAY};
+    self->forks[count] = (LentFork){.name = name, .place = place, .whereabouts = FORK_IS_AWAY};
     self->open_count++;
     return &self->forks[count];
+}
+
+// Drops the forks that are closed, once they are the greater part.
+static void sweep(Lender *self)
+{
+    if (self->names.count < 2 * self->open_count + SWEEP_LEAST_FORKS)
+        return;
+    size_t count = self->names.count;
+    names_release(&self->names);
+    self->names = (Names){0};
+    for (size_t i = 0; i < count; i++)
+        if (self->forks[i].whereabouts != FORK_IS_HERE)
+            self->forks[names_add(&self->names, bytes_of_name(&self->forks[i].name))] =
+                self->forks[i];
 }
 
 // Lending. Packed messages that are joined read as one, so a loan is written a part at a time.
@@ -94,10 +107,8 @@ static bool write_fork(void *context, const ForkCall *call)
         (writer->next.index > 0 &&
          total > LOAN_AMPLE_BYTES + writer->call.length + writer->saves.length))
         return false;
-    LentFork *lent = add(writer->lender, call->name);
-    if (!lent)
+    if (!add(writer->lender, call->name, writer->next))
         return true;
-    lent->place = writer->next;
     writer->next.index++;
     write_part(writer, call->call, &writer->call, &writer->call_part);
     write_part(writer, call->saves, &writer->saves, &writer->saves_part);
@@ -112,28 +123,32 @@ static bool write_fork(void *context, const ForkCall *call)
 
 LoanPlace lender_lend(Lender *self, Simulation *simulation, uint64_t task, Buffer *description)
 {
-    size_t start = self->names.count;
-    LoanWriter writer = {self, description,
-                         .next.loan = self->forgotten_loans + self->loan_count + 1};
+    sweep(self);
+    LoanWriter writer = {self, description, .next.loan = ++self->loan_count};
     PackedLoan loan = FORK_MESSAGE(loan, .task = task, .version = binary_of_string(FLEX_VERSION));
     packing_append(description, &loan.base);
     simulation_lend_forks(simulation, write_fork, &writer);
-    self->loan_starts = memory_reserve(self->loan_starts, &self->loan_capacity,
-                                       self->loan_count + 1, sizeof *self->loan_starts);
-    self->loan_starts[self->loan_count++] = start;
     return writer.next;
 }
 
 // What comes back
 
+static int compare_places(const void *key, const void *fork)
+{
+    const LoanPlace *left = key, *right = &((const LentFork *)fork)->place;
+    if (left->loan != right->loan)
+        return left->loan < right->loan ? -1 : 1;
+    return (left->index > right->index) - (left->index < right->index);
+}
+
 // NULL if there is no such fork, or it is not away.
 static LentFork *find_away(const Lender *self, LoanPlace place)
 {
-    uint64_t loan = place.loan - self->forgotten_loans - 1;
-    if (loan >= self->loan_count || place.index >= self->names.count - self->loan_starts[loan])
+    if (self->open_count == 0)
         return NULL;
-    LentFork *fork = &self->forks[self->loan_starts[loan] + place.index];
-    return fork->place.loan == place.loan && fork->whereabouts == FORK_IS_AWAY ? fork : NULL;
+    LentFork *fork =
+        bsearch(&place, self->forks, self->names.count, sizeof(LentFork), compare_places);
+    return fork && fork->whereabouts == FORK_IS_AWAY ? fork : NULL;
 }
 
 static void add_to_outcome(Lender *self, LentFork *fork, Bytes part, bool is_last)
@@ -151,25 +166,42 @@ void lender_take_back(Lender *self, LoanPlace place, Bytes part, bool is_last)
         add_to_outcome(self, fork, part, is_last);
 }
 
-static void close_fork(Lender *self, LentFork *fork, Buffer *outcome)
+// Gives what has come of its outcome.
+static Buffer close_fork(Lender *self, LentFork *fork)
 {
-    self->outcome_bytes -= fork->outcome.length;
-    buffer_release(outcome);
-    *outcome = fork->outcome;
-    *fork = (LentFork){.whereabouts = FORK_IS_HERE};
-    if (--self->open_count == 0)
-        lender_release(self);
+    Buffer outcome = fork->outcome;
+    fork->outcome = (Buffer){0};
+    fork->whereabouts = FORK_IS_HERE;
+    self->outcome_bytes -= outcome.length;
+    self->open_count--;
+    return outcome;
+}
+
+static void forget(Lender *self, LentFork *fork)
+{
+    Buffer outcome = close_fork(self, fork);
+    buffer_release(&outcome);
 }
 
 void lender_recall(Lender *self, LoanPlace first, uint64_t end)
 {
-    Buffer unfinished = {0};
     for (LoanPlace place = first; place.index < end; place.index++) {
         LentFork *fork = find_away(self, place);
         if (fork)
-            close_fork(self, fork, &unfinished);
+            forget(self, fork);
     }
-    buffer_release(&unfinished);
+}
+
+void lender_bound_memory(Lender *self, size_t limit_bytes)
+{
+    if (lender_memory_bytes(self) <= limit_bytes)
+        return;
+    for (size_t i = 0; i < self->names.count && lender_memory_bytes(self) > limit_bytes / 2; i++) {
+        LentFork *fork = &self->forks[i];
+        bool is_awaited = self->awaited.loan && compare_places(&self->awaited, fork) == 0;
+        if (fork->outcome.length > 0 && !is_awaited)
+            forget(self, fork);
+    }
 }
 
 ForkPlace lender_find_outcome(Lender *self, uint64_t name, Buffer *outcome)
@@ -179,10 +211,12 @@ ForkPlace lender_find_outcome(Lender *self, uint64_t name, Buffer *outcome)
         return FORK_IS_HERE;
     LentFork *fork = &self->forks[index];
     ForkPlace whereabouts = fork->whereabouts;
-    if (whereabouts == FORK_IS_AWAY)
+    if (whereabouts == FORK_IS_AWAY) {
         self->awaited = fork->place;
-    else if (whereabouts == FORK_IS_BACK)
-        close_fork(self, fork, outcome);
+    } else if (whereabouts == FORK_IS_BACK) {
+        buffer_release(outcome);
+        *outcome = close_fork(self, fork);
+    }
     return whereabouts;
 }
 
@@ -194,8 +228,8 @@ void lender_freeze(const Lender *self, Flex__Fork__Task *frozen, Arena *arena)
             continue;
         Returned *returned = arena_allocate(arena, sizeof *returned);
         *returned = (Returned)FORK_MESSAGE(
-            returned, .outcome = binary_of_bytes(buffer_bytes(&self->forks[i].outcome)));
-        memcpy(&returned->name, self->names.items[i].data, sizeof returned->name);
+            returned, .name = self->forks[i].name,
+            .outcome = binary_of_bytes(buffer_bytes(&self->forks[i].outcome)));
         frozen->returned[frozen->n_returned++] = returned;
     }
 }
@@ -203,7 +237,7 @@ void lender_freeze(const Lender *self, Flex__Fork__Task *frozen, Arena *arena)
 void lender_thaw(Lender *self, const Flex__Fork__Task *frozen)
 {
     for (size_t i = 0; i < frozen->n_returned; i++) {
-        LentFork *fork = add(self, frozen->returned[i]->name);
+        LentFork *fork = add(self, frozen->returned[i]->name, (LoanPlace){0});
         if (fork)
             add_to_outcome(self, fork, bytes_of_binary(frozen->returned[i]->outcome), true);
     }

@@ -8,23 +8,21 @@
 #include "node/library/forks.h"
 #include "proto/fork.pb-c.h"
 
+// A fork is open while it is away, or back and not yet joined.
 typedef struct {
-    LoanPlace place;
+    uint64_t name;
+    LoanPlace place; // Zero if it came back before a checkpoint.
     ForkPlace whereabouts;
     Buffer outcome; // Whole once it is back.
 } LentFork;
 
 typedef struct {
     Names names;
-    LentFork *forks; // One for each name.
+    LentFork *forks; // One for each name, in order of place.
     size_t fork_capacity;
-    size_t open_count; // Of those that are away, or back and not yet joined.
+    size_t open_count;
     size_t outcome_bytes;
-
-    uint64_t forgotten_loans;
-    size_t *loan_starts; // In `forks`, for the later loans.
-    size_t loan_count;
-    size_t loan_capacity;
+    uint64_t loan_count;
 
     LoanPlace awaited; // By the last `join`, if that fork was away.
 } Lender;
@@ -41,6 +39,10 @@ void lender_take_back(Lender *self, LoanPlace place, Bytes part, bool is_last);
 
 // The loan's forks from that one up to `end` are to be run here, unless they are back.
 void lender_recall(Lender *self, LoanPlace first, uint64_t end);
+
+// Nothing tells which forks will never be joined. So past the limit the oldest outcomes are
+// dropped, but for the awaited one, and a join that wants one after all runs its fork again.
+void lender_bound_memory(Lender *self, size_t limit_bytes);
 
 // As for `Beyond.find_outcome`.
 ForkPlace lender_find_outcome(Lender *self, uint64_t name, Buffer *outcome);

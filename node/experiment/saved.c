@@ -86,18 +86,23 @@ void saved_reader_release(SavedReader *self)
     arena_release(&self->arena);
 }
 
-bool gathered_add(Gathered *self, Bytes name, Bytes image, Error *error)
+bool gathered_add(Gathered *self, const Entry *save, Error *error)
 {
     size_t known = self->names.count;
-    size_t index = names_add(&self->names, name);
+    size_t index = names_add(&self->names, save->subject);
     if (index == known) {
-        self->images = memory_reserve(self->images, &self->capacity, known + 1, sizeof(Buffer));
-        self->images[index] = (Buffer){0};
-        self->name_bytes += name.length + NAME_OVERHEAD_BYTES;
+        self->values =
+            memory_reserve(self->values, &self->capacity, known + 1, sizeof *self->values);
+        self->values[index] = (GatheredValue){0};
+        self->name_bytes += save->subject.length + NAME_OVERHEAD_BYTES;
     }
-    self->image_bytes += image.length - self->images[index].length;
-    buffer_release(&self->images[index]);
-    buffer_append(&self->images[index], image.data, image.length);
+    GatheredValue *value = &self->values[index];
+    if (save->count < value->scenario)
+        return true;
+    value->scenario = save->count;
+    self->image_bytes += save->text.length - value->image.length;
+    buffer_release(&value->image);
+    buffer_append(&value->image, save->text.data, save->text.length);
     if (self->name_bytes > NAMES_LIMIT_BYTES)
         return error_set(error, STATUS_MODEL_FAILED,
                          "the job saves under more than %zu names; use emit, or save a record",
@@ -116,7 +121,7 @@ bool gathered_add_piece(Gathered *self, Bytes piece, bool is_last, Error *error)
         entry_reader_add(&self->reader, (Bytes){piece.data + PIECE_HEADER_BYTES,
                                                 piece.length - PIECE_HEADER_BYTES});
         for (Entry entry; (result = entry_read(&self->reader, &entry)) == READ_ENTRY;)
-            if (entry.kind == ENTRY_SAVE && !gathered_add(self, entry.subject, entry.text, error))
+            if (entry.kind == ENTRY_SAVE && !gathered_add(self, &entry, error))
                 return false;
     }
     return (result != READ_DAMAGE && (!is_last || entry_reader_restart(&self->reader))) ||
@@ -126,8 +131,8 @@ bool gathered_add_piece(Gathered *self, Bytes piece, bool is_last, Error *error)
 void gathered_release(Gathered *self)
 {
     for (size_t i = 0; i < self->names.count; i++)
-        buffer_release(&self->images[i]);
-    free(self->images);
+        buffer_release(&self->values[i].image);
+    free(self->values);
     names_release(&self->names);
     entry_reader_release(&self->reader);
 }

@@ -29,18 +29,24 @@ typedef struct {
 TableAnswer saved_reader_find(SavedReader *self, Bytes name, Bytes *image, Error *error);
 void saved_reader_release(SavedReader *self);
 
-// The last value saved under each name, of the tasks so far. Zeroed, it is empty and ready.
+typedef struct {
+    uint64_t scenario;
+    Buffer image;
+} GatheredValue;
+
+// For each name, the value from the last scenario that saved one, and of those from the last
+// replication. Zeroed, it is empty and ready.
 typedef struct Gathered {
     Names names;
-    Buffer *images; // One for each name.
+    GatheredValue *values; // One for each name.
     size_t capacity;
     size_t name_bytes;
     size_t image_bytes;
     EntryReader reader;
 } Gathered;
 
-// False if the job has saved more than one commit can hold.
-bool gathered_add(Gathered *self, Bytes name, Bytes image, Error *error);
+// Takes an ENTRY_SAVE. False if the job has saved more than one commit can hold.
+bool gathered_add(Gathered *self, const Entry *save, Error *error);
 
 // For one who has no other use for the job's pieces. They must come in order.
 bool gathered_add_piece(Gathered *self, Bytes piece, bool is_last, Error *error);

@@ -14,6 +14,8 @@ enum {
     STRIDE_STEPS = 4096,
     // A fork that has waited this long is worth the messages that lending it takes.
     RIPENING_NS = 2 * 1000 * 1000,
+    // Outcomes that are back and not yet joined may take this part of the machine's memory limit.
+    OUTCOMES_MEMORY_DIVISOR = 4,
 };
 
 Task *task_prepare(Plan *plan, const Borrowed *borrowed, uint64_t index)
@@ -103,7 +105,8 @@ static void advance(Task *self, uint64_t steps)
 {
     uint64_t start_ns = clock_now_ns();
     self->lender.awaited = (LoanPlace){0};
-    self->state = simulation_run(self->simulation, steps);
+    self->state =
+        self->fork ? fork_run(self->fork, steps) : simulation_run(self->simulation, steps);
     self->running_ns += clock_now_ns() - start_ns;
     if (self->is_flooded)
         self->state = SIMULATION_FAILED;
@@ -235,6 +238,8 @@ void task_take_back(Task *self, LoanPlace place, Bytes piece, bool is_last)
     size_t header_bytes = piece.length < PIECE_HEADER_BYTES ? piece.length : PIECE_HEADER_BYTES;
     lender_take_back(&self->lender, place,
                      (Bytes){piece.data + header_bytes, piece.length - header_bytes}, is_last);
+    lender_bound_memory(&self->lender,
+                        simulation_memory_limit_bytes(self->simulation) / OUTCOMES_MEMORY_DIVISOR);
 }
 
 void task_recall(Task *self, LoanPlace first, uint64_t end)
@@ -250,6 +255,7 @@ double task_progress(const Task *self)
 
 size_t task_memory_bytes(const Task *self)
 {
-    return simulation_memory_bytes(self->simulation) + self->writer.bytes.capacity +
+    size_t record_bytes = self->fork ? fork_record(self->fork).length : 0;
+    return simulation_memory_bytes(self->simulation) + record_bytes + self->writer.bytes.capacity +
            lender_memory_bytes(&self->lender);
 }

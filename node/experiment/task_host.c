@@ -186,7 +186,9 @@ static void write_reading(void *context, const Reading *reading)
 
 static void write_save(void *context, Bytes name, Bytes image)
 {
-    entry_write(context, &(Entry){ENTRY_SAVE, name, .text = image});
+    Task *self = context;
+    entry_write(&self->writer,
+                &(Entry){ENTRY_SAVE, name, .text = image, .count = self->place.scenario});
 }
 
 static void write_parameters(Task *self)
@@ -209,7 +211,7 @@ void task_write_results(Task *self)
         write_parameters(self);
     snapshots_finish(&self->snapshots, self->simulation, &self->writer);
     simulation_readings(self->simulation, write_reading, self);
-    simulation_visit_saves(self->simulation, write_save, &self->writer);
+    simulation_visit_saves(self->simulation, write_save, self);
     if (self->profile) {
         double warmup = simulation_clock(self->simulation).measured_from;
         entry_write(&self->writer, &(Entry){ENTRY_WARMUP, .time = warmup});

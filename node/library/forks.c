@@ -72,6 +72,7 @@ void forks_abandon(Simulation *self)
         return;
     fork_destroy(self->forks->started);
     self->forks->started = NULL;
+    self->forks->joined_count = 0;
     while (chain_length(self) > 0)
         fork_destroy(self->forks->chain[--self->forks->chain_count]);
 }
@@ -115,17 +116,29 @@ static int64_t fuel_of(const Simulation *self)
     return self->machine->fuel + self->machine->banked_fuel;
 }
 
+size_t simulation_memory_limit_bytes(const Simulation *self)
+{
+    return self->machine->heap.limit_bytes;
+}
+
 // Each machine has the memory limit to itself. Those that wait for it share one more such, and so
 // does what it has shown.
-static const char *find_excess(const Simulation *self)
+static SimulationState bound_memory(const Fork *fork, SimulationState state)
 {
-    size_t length = chain_length(self);
-    const Fork *fork = length > 0 ? self->forks->chain[length - 1] : NULL;
-    if (!fork || fork->outer_bytes + fork->record.length <= self->machine->heap.limit_bytes)
-        return NULL;
-    return fork->outer_bytes > fork->record.length
-               ? "out of memory: too many forks are waiting, each for the next"
-               : "out of memory: the fork has shown too much";
+    size_t limit_bytes = simulation_memory_limit_bytes(fork->simulation);
+    if (state == SIMULATION_FAILED || state == SIMULATION_DONE ||
+        fork->outer_bytes + fork->record.length <= limit_bytes)
+        return state;
+    simulation_abort(fork->simulation,
+                     fork->outer_bytes > fork->record.length
+                         ? "out of memory: too many forks are waiting, each for the next"
+                         : "out of memory: the fork has shown too much");
+    return SIMULATION_FAILED;
+}
+
+SimulationState fork_run(Fork *self, uint64_t budget)
+{
+    return bound_memory(self, forks_run(self->simulation, budget));
 }
 
 static SimulationState run_innermost(Simulation *self, uint64_t *budget)
@@ -140,11 +153,7 @@ static SimulationState run_innermost(Simulation *self, uint64_t *budget)
     *budget -= MIN(*budget, spent);
     if (state == SIMULATION_FAILED)
         report_far_failure(inner);
-    const char *excess =
-        state == SIMULATION_FAILED || state == SIMULATION_DONE ? NULL : find_excess(self);
-    if (excess)
-        simulation_abort(inner, excess);
-    return excess ? SIMULATION_FAILED : state;
+    return inner == self ? state : bound_memory(self->forks->chain[chain_length(self) - 1], state);
 }
 
 SimulationState forks_run(Simulation *self, uint64_t budget)

@@ -26,6 +26,9 @@ bool simulation_ripen_forks(Simulation *self);
 // Offers each of those once, from the outermost machine inwards.
 void simulation_lend_forks(Simulation *self, ForkBorrower *borrow, void *context);
 
+// What `--memory` gives each of its machines.
+size_t simulation_memory_limit_bytes(const Simulation *self);
+
 // As `simulation_freeze` and `simulation_thaw` for the same model, but forks that are being joined
 // go on from where they were rather than from their start.
 bool simulation_freeze_with_forks(Simulation *self, Buffer *image, Error *error);
@@ -41,10 +44,13 @@ void fork_destroy(Fork *self);
 
 Simulation *fork_simulation(const Fork *self);
 
+// As `simulation_run`, but its record too must fit the memory limit.
+SimulationState fork_run(Fork *self, uint64_t budget);
+
 // The outcome so far. With an image from `simulation_freeze_with_forks` it makes the fork again.
 Bytes fork_record(const Fork *self);
 Fork *fork_thaw(Model *model, const SimulationOptions *parent, Bytes record, Bytes image,
                 Error *error);
 
-// Once its simulation is done or has failed. `outcome` must be empty.
+// Once its simulation is done or has failed. Replaces the contents of `outcome`.
 void fork_finish(Fork *self, Buffer *outcome);

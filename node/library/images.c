@@ -175,9 +175,10 @@ Value value_thaw(Machine *machine, Bytes image)
 
 // ---- Calls
 
+// A future holds its call or its outcome, and may itself be kept in a context or saved.
 static bool may_outlast_model(const Machine *machine)
 {
-    return !simulation_of(machine)->model->main;
+    return model_may_save(simulation_of(machine)->model);
 }
 
 Bytes call_freeze_each(Machine *machine, Value procedure, const Value *elements, size_t count,

@@ -46,7 +46,7 @@ Value value_thaw(Machine *machine, Bytes image);
 
 // ---- Calls, each of which becomes a new simulation of the same model
 //
-// Those of an interactive model, and their outcomes, are self-contained: a context may keep them.
+// They and their outcomes are self-contained if the model is interactive or may save.
 
 // The call is made in the current process's layers.
 Bytes call_freeze(Machine *machine, Value procedure, const Value *arguments, size_t count);

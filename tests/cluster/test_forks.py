@@ -129,6 +129,62 @@ def test_a_job_that_ends_early_commits_only_the_replications_that_count(make_clu
     assert cluster.run("run", model, "--format=none").stdout == "10\n"
 
 
+def test_attaching_to_end_a_job_early_commits_its_saves_once(make_cluster, tmp_path):
+    cluster = make_cluster()
+    model = write(tmp_path, COUNTER + 'for turn in 1 to 100000 do 0\nresult("x", 1)\n')
+    job = cluster.detach(model, "--precision=x=5%", "--reps=1000000")
+    cluster.run("attach", job)
+    assert cluster.run("run", model, "--format=none").stdout == "10\n"
+    cluster.run("attach", job)
+    assert cluster.run("run", model, "--format=none").stdout == "11\n"
+
+
+def test_the_last_scenario_s_save_wins_and_then_the_last_replication_s(
+    flexm, make_cluster, tmp_path
+):
+    model = write(
+        tmp_path,
+        'param n <- 0\nShow <- load("last")\n'
+        'if n + replication <= 4 then save("last", [n, replication])\n',
+    )
+    sweep = [model, "--sweep=n=1,2", "--reps=3"]
+    store = f"--store={tmp_path / 'store'}"
+    run_alone(flexm, *sweep, store)
+    assert run_alone(flexm, model, store, "--format=none").stdout == "[2, 2]\n"
+    cluster = make_cluster()
+    cluster.run("run", *sweep)
+    assert cluster.run("run", model, "--format=none").stdout == "[2, 2]\n"
+
+
+def test_another_model_can_join_a_saved_future(flexm, tmp_path):
+    store = f"--store={tmp_path / 'store'}"
+    saver = write(
+        tmp_path,
+        "to double(x) 2 * x\nfutures <- [fork(double, 4), fork(double, 5)]\n"
+        'join(futures[1])\nsave("futures", futures)\n',
+        "saver.flex",
+    )
+    run_alone(flexm, saver, store)
+    reader = write(tmp_path, 'Show <- join(load("futures"))\n')
+    assert run_alone(flexm, reader, store, "--format=none").stdout == "[8, 10]\n"
+
+
+def test_lent_forks_know_a_context_s_syntax(make_cluster, tmp_path):
+    cluster = make_cluster()
+    warm = write(tmp_path, 'syntax < "twice" body:b [ b; b ] >\nbase <- 100\n', "warm.flex")
+    cluster.run("run", warm, "--context=warm")
+    model = write(
+        tmp_path,
+        'syntax < "thrice" body:b [ twice b; b ] >\n'
+        "to work(n) [\n  for turn in 1 to 10000000 do 0\n"
+        '  eval("twice [ thrice [ base <- base + " # n # " ] ]; base")\n]\n'
+        "Show <- spread(work, [1 to 12])\n",
+    )
+    shown = cluster.run("run", model, "--from=warm", "--format=none").stdout
+    assert shown == f"{[100 + 6 * n for n in range(1, 13)]}\n"
+    assert sum(node["counts"]["lent_tasks_run"] > 0 for node in cluster.status().values()) >= 2
+
+
 def test_saved_values_belong_to_their_user(make_cluster, tmp_path):
     cluster = make_cluster(start=False)
     cluster.add_user("other")

@@ -1,5 +1,6 @@
-// Work that tasks lend, and checkpoints of long tasks. All times are simulated.
+// Work that tasks lend, checkpoints of long tasks, and saves. All times are simulated.
 #include "tests/simulated/faults.h"
+#include "tests/simulated/sim_saves.h"
 #include "tests/simulated/trial.h"
 
 static const Recipe LONG_TASK = {
@@ -150,6 +151,53 @@ static void superseded_checkpoints_are_deleted(void **state)
     trial_end(world);
 }
 
+static void a_lent_task_s_checkpoints_go_when_it_is_back(void **state)
+{
+    (void)state;
+    World *world = trial_cluster(TOPOLOGY_DEMOCRATIC, 3);
+    Recipe recipe = {.tasks = 1, .forks = 30, .fork_us = 10 * SECOND};
+    SimUser *user = trial_submit(world, recipe, 0, 0);
+    world_run_for(world, 85 * SECOND);
+    assert_in_range(count_checkpoints(user), 1, 8);
+    trial_await(user, MINUTE);
+    trial_end(world);
+}
+
+// Its owner dies so many milliseconds after the last task is due to end.
+static void saves_are_committed_wherever_the_owner_dies(void **state)
+{
+    (void)state;
+    for (uint64_t late_ms = 0; late_ms < 60; late_ms += 2) {
+        World *world = trial_cluster(TOPOLOGY_DEMOCRATIC, 4);
+        SimUser *user = sim_user_new(world, (Recipe){.tasks = 1, .task_us = SECOND});
+        user->via = 3;
+        user->saves = true;
+        sim_user_wish(user, WISH_SUBMIT);
+        world_run_for(world, SECOND + late_ms * MILLISECOND);
+        sim_node_kill(world->nodes[3]);
+        trial_await(user, 20 * SECOND);
+        assert_true(sim_saves_are_committed(user));
+        trial_end(world);
+    }
+}
+
+static void a_new_owner_leaves_the_saves_to_a_client_that_may_end_early(void **state)
+{
+    (void)state;
+    World *world = trial_cluster(TOPOLOGY_DEMOCRATIC, 4);
+    SimUser *user = sim_user_new(world, (Recipe){.tasks = 60, .task_us = 100});
+    user->via = 3;
+    user->saves = true;
+    user->enough_tasks = 30;
+    user->piece_us = 100 * MILLISECOND;
+    sim_user_wish(user, WISH_SUBMIT);
+    world_run_for(world, 200 * MILLISECOND);
+    sim_node_kill(world->nodes[3]);
+    trial_await(user, 20 * SECOND);
+    assert_false(sim_saves_are_committed(user));
+    trial_end(world);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -162,6 +210,9 @@ int main(void)
         cmocka_unit_test(a_lent_task_resumes_after_its_node_dies),
         cmocka_unit_test(a_rolling_restart_costs_a_long_task_almost_nothing),
         cmocka_unit_test(superseded_checkpoints_are_deleted),
+        cmocka_unit_test(a_lent_task_s_checkpoints_go_when_it_is_back),
+        cmocka_unit_test(saves_are_committed_wherever_the_owner_dies),
+        cmocka_unit_test(a_new_owner_leaves_the_saves_to_a_client_that_may_end_early),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

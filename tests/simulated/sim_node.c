@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "common/memory.h"
+#include "tests/simulated/sim_saves.h"
 #include "tests/simulated/sim_user.h"
 
 enum { SYNC_LEAST_US = 500, SYNC_SPREAD_US = 4000, WORKER_BITS = 16 };
@@ -251,7 +252,7 @@ void sim_node_start(SimNode *self)
         .seed = world_below(world, UINT64_MAX),
         .calendar_ms = calendar_ms,
         .host = {self, send_for_scheduler, send_to_user, start_turn, drop_share, deliver_letter,
-                 drop_plan, make_failure, NULL},
+                 drop_plan, make_failure, &sim_save_reader},
     };
     self->scheduler = scheduler_new(&options, world_ms(world));
     self->wake_us = UINT64_MAX;

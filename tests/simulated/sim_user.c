@@ -238,7 +238,8 @@ static void submit(SimUser *self)
                              .task_count = self->recipe.tasks,
                              .priority = self->priority,
                              .title = "recipe",
-                             .may_end_early = self->enough_tasks > 0};
+                             .may_end_early = self->enough_tasks > 0,
+                             .may_save = self->saves};
     client_submit(self->client, &submission, world_ms(self->world));
     buffer_release(&description);
 }

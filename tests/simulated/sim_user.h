@@ -19,6 +19,7 @@ struct SimUser {
     uint64_t piece_us;     // How long it spends on each piece.
     Bottleneck downlink;
     bool detaches;
+    bool saves;    // See sim_saves.h.
     bool persists; // It starts again when the cluster fails it.
 
     uint64_t seed;

@@ -4,6 +4,7 @@
 #include "tests/simulated/faults.h"
 #include "tests/simulated/scribe.h"
 #include "tests/simulated/sim_node.h"
+#include "tests/simulated/sim_saves.h"
 #include "tests/simulated/sim_user.h"
 
 #define STORM_US (12 * SECOND)
@@ -101,6 +102,8 @@ static void add_user(World *world)
     user->detaches = user->recipe.input_bytes == 0 && world_chance(world, 0.2);
     if (world_chance(world, 0.15))
         user->enough_tasks = 1 + world_below(world, user->recipe.tasks);
+    else
+        user->saves = user->seed % 2;
     uint64_t start_us = world_below(world, STORM_US * 2 / 3);
     world_later(world, start_us, submit, user, 0);
     if (world_chance(world, 0.2))
@@ -190,6 +193,24 @@ static void audit_jobs(World *world)
         world_fail(world, "a finished job cannot be read back");
 }
 
+// A cancellation may come between a job's commit and its ending, so then either is right.
+static void audit_saves(World *world)
+{
+    EACH (SimUser, user, &world->users) {
+        if (!user->saves || !*user->job || world->failure.length > 0)
+            continue;
+        bool has_failed = user->recipe.fails_from || user->saw_failure;
+        if (user->has_cancelled && !has_failed) {
+            sim_saves_are_committed(user);
+        } else if (sim_saves_are_committed(user) == has_failed) {
+            world_fail(world,
+                       has_failed ? "job %s failed, and yet committed its saves"
+                                  : "the saves of job %s are lost",
+                       user->job);
+        }
+    }
+}
+
 StormOutcome storm_run(uint64_t seed, bool is_traced)
 {
     WorldOptions options = draw_cluster(seed);
@@ -213,6 +234,7 @@ StormOutcome storm_run(uint64_t seed, bool is_traced)
             world_fail(world, "%s was given different results for one task", world->nodes[i]->name);
     faults_mend(world);
     audit_jobs(world);
+    audit_saves(world);
     scribe_audit(scribe);
 
     buffer_append(&outcome.failure, world->failure.data, world->failure.length);

@@ -27,8 +27,8 @@ BUGS = {
     ),
     "results count as stored though the write failed": (
         "scheduler/storing.c",
-        "    if (!storing_has_succeeded(self, job, reply))\n        return;\n    harvest_mark_stored",
-        "    storing_has_succeeded(self, job, reply);\n    harvest_mark_stored",
+        "if (!storing_has_succeeded(self, job, reply))\n        return;\n    harvest_mark_stored",
+        "storing_has_succeeded(self, job, reply);\n    harvest_mark_stored",
         "what was acknowledged is lost",
     ),
     "the tasks of a lapsed lease are forgotten": (
@@ -42,6 +42,12 @@ BUGS = {
         "share->made.sequence = share->received.sequence = checkpoints->latest.sequence;",
         "",
         "resumed at the wrong piece",
+    ),
+    "a new owner takes a job's saves to be committed": (
+        "scheduler/commit.c",
+        "!job->has_committed &&",
+        "!job->has_committed && !job->former_term &&",
+        "the saves of job .* are lost",
     ),
     "a repeated report counts twice": (
         "scheduler/leases.c",

@@ -1,15 +1,18 @@
 // Whichever forks are lent or recalled, and wherever checkpoints fall, a task makes the same
-// pieces.
+// pieces, and its memory is bounded.
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/param.h>
 
 #include <cmocka.h>
 
 #include "node/experiment/job.h"
-#include "node/experiment/lender.h"
+#include "node/experiment/task_state.h"
 #include "node/machine/stream.h"
+
+enum { MEMORY_LIMIT_BYTES = 4 << 20 };
 
 static const char MODEL[] =
     "to clinic(n) [\n"
@@ -34,6 +37,9 @@ typedef struct {
     bool is_meddling;
     unsigned loans;
     unsigned checkpoints;
+    bool stays; // No task is moved.
+    size_t peak_bytes;
+    size_t peak_lender_entries;
 } Trial;
 
 static bool by_chance(Trial *trial, unsigned one_in)
@@ -104,7 +110,9 @@ static void run(Trial *trial, const Borrowed *borrowed, uint64_t index, Task *le
             buffer_append(pieces, piece.data, piece.length);
         }
         sequence += state == TASK_PIECE;
-        if (by_chance(trial, 30))
+        trial->peak_bytes = MAX(trial->peak_bytes, task_memory_bytes(task));
+        trial->peak_lender_entries = MAX(trial->peak_lender_entries, task->lender.names.count);
+        if (!trial->stays && by_chance(trial, 30))
             task = move(trial, task, borrowed, index, sequence);
         buffer_release(&piece);
     }
@@ -147,10 +155,72 @@ static void pieces_do_not_depend_on_lending_or_checkpoints(void **state)
     job_release(&job);
 }
 
+// Runs one replication, which lends all that it can.
+static Trial lend_all(const char *source)
+{
+    Job job = {.model = "m.flex",
+               .scenarios = &(Scenario){.name = "base"},
+               .scenario_count = 1,
+               .first_replication = 1,
+               .replications = 1,
+               .memory_limit_bytes = MEMORY_LIMIT_BYTES};
+    job_add_file(&job, (JobFile){FILE_SOURCE, "m.flex", bytes_of_string(source), NULL});
+    Buffer description = {0}, pieces = {0};
+    job_pack(&job, &description);
+    Error error;
+    Trial trial = {.plan = plan_open(buffer_bytes(&description), find_table, NULL, &error),
+                   .is_meddling = true,
+                   .stays = true};
+    assert_non_null(trial.plan);
+    run(&trial, NULL, 0, NULL, (LoanPlace){0}, &pieces);
+    plan_destroy(trial.plan);
+    buffer_release(&description);
+    buffer_release(&pieces);
+    job_release(&job);
+    assert_true(trial.loans > 0);
+    return trial;
+}
+
+static void outcomes_that_are_never_joined_do_not_pile_up(void **state)
+{
+    (void)state;
+    Trial trial = lend_all("to draws() for i in 1 to 20000 do Show <- i\n"
+                           "kept <- fork('6 * 7')\n"
+                           "for turn in 1 to 100 do [ fork(draws); for i in 1 to 100000 do 0 ]\n"
+                           "if join(kept) != 42 then fail(\"wrong\")\n");
+    assert_in_range(trial.peak_bytes, 1, MEMORY_LIMIT_BYTES);
+}
+
+static void a_lent_fork_cannot_show_without_end(void **state)
+{
+    (void)state;
+    Trial trial = lend_all("to chatter() while true do Show <- \"and so on\"\n"
+                           "for turn in 1 to 4 do fork(chatter)\n"
+                           "for i in 1 to 20000000 do 0\n");
+    assert_in_range(trial.peak_bytes, MEMORY_LIMIT_BYTES / 2, 4 * MEMORY_LIMIT_BYTES);
+}
+
+static void joined_forks_are_forgotten_while_others_are_open(void **state)
+{
+    (void)state;
+    Trial trial = lend_all("to batch() [\n"
+                           "  new futures <- []\n"
+                           "  for n in 1 to 100 do push(futures, fork(sqrt, n))\n"
+                           "  for i in 1 to 2000000 do 0\n"
+                           "  sum(join(slice(futures, 5, 100)))\n"
+                           "]\n"
+                           "first <- batch()\n"
+                           "for turn in 1 to 20 do if batch() != first then fail(\"wrong\")\n");
+    assert_in_range(trial.peak_lender_entries, 1, 500);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pieces_do_not_depend_on_lending_or_checkpoints),
+        cmocka_unit_test(outcomes_that_are_never_joined_do_not_pile_up),
+        cmocka_unit_test(a_lent_fork_cannot_show_without_end),
+        cmocka_unit_test(joined_forks_are_forgotten_while_others_are_open),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
