@@ -12,6 +12,7 @@ static const struct {
     {"store", STORE_FORMAT},
     {"backup", BACKUP_FORMAT},
     {"saves", SAVES_FORMAT},
+    {"image", IMAGE_FORMAT},
     {"context", CONTEXT_FORMAT},
     {"sheet", SHEET_FORMAT},
 };
