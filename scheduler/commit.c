@@ -140,7 +140,7 @@ static bool read_page(Scheduler *self, Commit *commit, const StoreReply *reply, 
         Bytes pieces = bytes_of_binary(batch.runs[i]->pieces), piece;
         for (PieceKind kind; is_sound && pieces_take(&pieces, &kind, &piece);)
             is_sound =
-                self->host.save_reader->read(commit->reader, piece, kind != PIECE_MORE, error);
+                self->host.save_reader->read(commit->reader, piece, piece_ends_task(kind), error);
     }
     commit->read = batch.span.end;
     batch_release(&batch);

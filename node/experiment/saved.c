@@ -113,19 +113,32 @@ bool gathered_add(Gathered *self, const Entry *save, Error *error)
     return true;
 }
 
+static bool refuse_piece(Error *error)
+{
+    return error_set(error, STATUS_CLUSTER, "a task's results are damaged");
+}
+
+static bool add_entries(Gathered *self, Bytes body, Error *error)
+{
+    entry_reader_add(&self->reader, body);
+    ReadResult result;
+    for (Entry entry; (result = entry_read(&self->reader, &entry)) == READ_ENTRY;)
+        if (entry.kind == ENTRY_SAVE && !gathered_add(self, &entry, error))
+            return false;
+    return result == READ_NEEDS_MORE || refuse_piece(error);
+}
+
 bool gathered_add_piece(Gathered *self, Bytes piece, bool is_last, Error *error)
 {
-    ReadResult result = READ_DAMAGE;
-    if (piece.length >= PIECE_HEADER_BYTES && piece.data[0] == PIECE_FORMAT &&
-        piece.data[1] == PIECE_ENTRIES) {
-        entry_reader_add(&self->reader, (Bytes){piece.data + PIECE_HEADER_BYTES,
-                                                piece.length - PIECE_HEADER_BYTES});
-        for (Entry entry; (result = entry_read(&self->reader, &entry)) == READ_ENTRY;)
-            if (entry.kind == ENTRY_SAVE && !gathered_add(self, &entry, error))
-                return false;
-    }
-    return (result != READ_DAMAGE && (!is_last || entry_reader_restart(&self->reader))) ||
-           error_set(error, STATUS_CLUSTER, "a task's results are damaged");
+    if (piece.length < PIECE_HEADER_BYTES || piece.data[0] != PIECE_FORMAT)
+        return refuse_piece(error);
+    if (piece.data[1] == PIECE_PLACES)
+        return true;
+    if (piece.data[1] != PIECE_ENTRIES)
+        return refuse_piece(error);
+    Bytes body = {piece.data + PIECE_HEADER_BYTES, piece.length - PIECE_HEADER_BYTES};
+    return add_entries(self, body, error) &&
+           (!is_last || entry_reader_restart(&self->reader) || refuse_piece(error));
 }
 
 void gathered_release(Gathered *self)

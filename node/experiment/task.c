@@ -74,6 +74,8 @@ void task_failure_piece(const char *message, Buffer *piece)
 
 static void abort_run(Task *self, const char *message)
 {
+    if (simulation_abort_fork(self->simulation, message))
+        return;
     simulation_abort(self->simulation, message);
     self->state = SIMULATION_FAILED;
 }

@@ -77,6 +77,14 @@ void forks_abandon(Simulation *self)
         fork_destroy(self->forks->chain[--self->forks->chain_count]);
 }
 
+bool simulation_abort_fork(Simulation *self, const char *message)
+{
+    size_t length = chain_length(self);
+    if (length > 0)
+        simulation_abort(at_depth(self, length), message);
+    return length > 0;
+}
+
 void forks_release(Simulation *self)
 {
     Forks *forks = self->forks;

@@ -26,6 +26,10 @@ bool simulation_ripen_forks(Simulation *self);
 // Offers each of those once, from the outermost machine inwards.
 void simulation_lend_forks(Simulation *self, ForkBorrower *borrow, void *context);
 
+// Aborts the fork that is running, so that the report gives its line. The simulation fails as it
+// runs on. False if it is running no fork.
+bool simulation_abort_fork(Simulation *self, const char *message);
+
 // What `--memory` gives each of its machines.
 size_t simulation_memory_limit_bytes(const Simulation *self);
 

@@ -156,6 +156,32 @@ def test_the_last_scenario_s_save_wins_and_then_the_last_replication_s(
     assert cluster.run("run", model, "--format=none").stdout == "[2, 2]\n"
 
 
+def test_a_job_with_sites_commits_their_saves(make_cluster, tmp_path):
+    cluster = make_cluster()
+    model = write(
+        tmp_path,
+        'Show <- load("site")\nto part(i) save("site", i)\n'
+        "sites(part, 2, lookahead: 1)\nsimulate(5)\n",
+    )
+    assert cluster.run("run", model, "--format=none").stdout == "none\n"
+    assert cluster.run("run", model, "--format=none").stdout == "2\n"
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_a_time_limit_names_the_line_of_the_endless_fork(flexm, tmp_path, workers):
+    model = write(
+        tmp_path,
+        "to spin(n) while n = 2 do 0\nto both(n) spread(spin, [n, n + 1])\n"
+        "try spread(both, [1, 3]) on error e 0\n",
+    )
+    command = [flexm, "run", model, "--timeout=0.5", f"--jobs={workers}"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert done.stderr.startswith(f"{model}:1:")
+    assert "time limit" in done.stderr
+    assert done.stderr.count("in a fork joined at") == 2
+
+
 def test_another_model_can_join_a_saved_future(flexm, tmp_path):
     store = f"--store={tmp_path / 'store'}"
     saver = write(
