@@ -14,6 +14,7 @@ static const struct {
     {"saves", SAVES_FORMAT},
     {"image", IMAGE_FORMAT},
     {"context", CONTEXT_FORMAT},
+    {"image", IMAGE_FORMAT},
     {"sheet", SHEET_FORMAT},
 };
 

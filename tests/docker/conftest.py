@@ -111,12 +111,12 @@ def alone(image):
 
 
 @pytest.fixture
-def bring_up(image, tmp_path):
+def bring_up(image):
     """A function that brings up the Compose file of a topology."""
     with contextlib.ExitStack() as projects:
 
         def bring_up(topology):
-            project = Project(topology, image, tmp_path)
+            project = Project(topology, image)
             projects.callback(project.close)
             project.up()
             return project

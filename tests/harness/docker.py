@@ -7,6 +7,7 @@ import os
 import secrets
 import socket
 import subprocess
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -108,7 +109,7 @@ class Client:
 class Project:
     """One of the Compose files, under a name, ports and subnet of its own."""
 
-    def __init__(self, topology: str, image: str, folder: Path) -> None:
+    def __init__(self, topology: str, image: str) -> None:
         self.name = fresh_name(topology)
         self.network = f"{self.name}_default"
         self.image = image
@@ -116,14 +117,16 @@ class Project:
         self.clients: list[str] = []
         self.containers: dict[str, str] = {}
         # Docker lets a container be given an address only in a subnet that was asked for.
-        subnet = folder / "subnet.yaml"
+        # The file is not among pytest's, which an interrupted run gives up before it cleans up.
+        self.folder = tempfile.TemporaryDirectory()
+        subnet = Path(self.folder.name) / "subnet.yaml"
         network = {"ipam": {"config": [{"subnet": free_subnet()}]}}
         subnet.write_text(json.dumps({"networks": {"default": network}}))
         file = ROOT / "docker" / topology / "compose.yaml"
         self.command = [*compose_program(), "-p", self.name, "-f", str(file), "-f", str(subnet)]
 
-    def compose(self, *arguments: object) -> str:
-        return run(*self.command, *arguments, env=self.environment)
+    def compose(self, *arguments: object, **options: Any) -> str:
+        return run(*self.command, *arguments, env=self.environment, **options)
 
     def up(self) -> None:
         self.compose("up", "-d")
@@ -133,10 +136,12 @@ class Project:
         self.containers = {name: found[name] for name in found if name.startswith("n")}
 
     def close(self) -> None:
-        print(self.compose("logs", "--no-color", "--tail=40"))  # Shown if the test has failed.
+        # Shown if the test has failed.
+        print(self.compose("logs", "--no-color", "--tail=40", status=None))
         for client in self.clients:
             docker("rm", "--force", client, status=None)
         self.compose("down", "--volumes", "--remove-orphans")
+        self.folder.cleanup()
 
     # Clients
 
