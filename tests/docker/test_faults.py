@@ -74,7 +74,7 @@ def start(bring_up, alone):
 
 
 def test_the_owner_s_container_is_killed(start):
-    project, job = start("tetrahedral")
+    project, job = start("hierarchical")
     project.act("kill", "n1")
     job.is_taken_from("n1", via="n2")
     job.finish()
