@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -56,6 +57,11 @@ bool file_read(const char *path, size_t limit_bytes, Buffer *contents, Error *er
     bool done = read_all(descriptor, path, limit_bytes, contents, error);
     close(descriptor);
     return done;
+}
+
+bool file_read_input(size_t limit_bytes, Buffer *contents, Error *error)
+{
+    return read_all(STDIN_FILENO, "standard input", limit_bytes, contents, error);
 }
 
 bool file_write(const char *path, Bytes contents, mode_t mode, Error *error)
@@ -125,8 +131,16 @@ static bool create_hidden(Draft *self, mode_t mode)
 
 Draft *draft_open(const char *path, mode_t mode, Error *error)
 {
+    // Renaming would put a file in the place of /dev/null, or of the link /dev/stdout.
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode)) {
+        error_format(error, STATUS_USAGE, "cannot write %s: it is not an ordinary file", path);
+        return NULL;
+    }
+    char target[PATH_MAX];
+    bool is_link = lstat(path, &status) == 0 && S_ISLNK(status.st_mode) && realpath(path, target);
     Draft *self = memory_new(1, sizeof *self);
-    self->path = memory_copy_string(path);
+    self->path = memory_copy_string(is_link ? target : path);
     if (create_hidden(self, mode))
         return self;
     refuse("write", path, error);

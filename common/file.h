@@ -10,6 +10,9 @@
 // is too large leaves a little more than `limit_bytes` appended.
 bool file_read(const char *path, size_t limit_bytes, Buffer *contents, Error *error);
 
+// The same, for standard input.
+bool file_read_input(size_t limit_bytes, Buffer *contents, Error *error);
+
 // Writes beside `path`, syncs, and renames. `mode` is as for open(2), such as 0666 or 0600.
 bool file_write(const char *path, Bytes contents, mode_t mode, Error *error);
 
@@ -25,6 +28,7 @@ const char *path_base(const char *path);
 // A file written a little at a time, under a hidden name until it is committed.
 typedef struct Draft Draft;
 
+// A pipe or a device is refused. A link to a file stays a link, and that file is replaced.
 Draft *draft_open(const char *path, mode_t mode, Error *error);
 bool draft_write(Draft *self, Bytes bytes, Error *error);
 

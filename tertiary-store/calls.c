@@ -251,10 +251,11 @@ static void explain(const Store *store, const Call *call, Buffer *out)
         seeds_explain(store, out);
         return;
     }
-    if (call->needs_majority)
-        buffer_format(out, "the store has no majority (it needs %zu of %zu node%s): ",
-                      view_majority(&store->view), call->target_count,
-                      call->target_count == 1 ? "" : "s");
+    if (call->needs_majority && call->target_count == 1)
+        buffer_append_string(out, "the store's only node ");
+    else if (call->needs_majority)
+        buffer_format(out, "the store has no majority (it needs %zu of %zu nodes): ",
+                      view_majority(&store->view), call->target_count);
     const char *separator = "";
     for (size_t i = 0; i < call->target_count; i++) {
         const Target *target = &call->targets[i];
