@@ -102,6 +102,12 @@ Code *simulation_compile(Simulation *self, UnitKind kind, const char *name, Byte
                          bool *is_incomplete, Error *error)
 {
     Unit unit = unit_within(self, kind);
+    // A context keeps these notes, for the models that will run in it.
+    if (kind == UNIT_INTERACTIVE) {
+        unit.context = self->model;
+        unit.saw_declaration = survey_procedure;
+        unit.saw_builtin = survey_builtin;
+    }
     Buffer warnings = {0};
     Code *code = compile_unit(self, &unit, (Source){name, source},
                               kind == UNIT_EVAL ? NULL : &warnings, is_incomplete, error);

@@ -85,7 +85,7 @@ Model *model_new_interactive(FileReader *read_file, void *context)
     if (!self)
         exit((int)error_print(
             &error)); // NOLINT(concurrency-mt-unsafe): the library itself is broken.
-    self->computed_kinds = ~0U;
+    self->is_open_ended = true;
     return self;
 }
 

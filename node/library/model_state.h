@@ -64,6 +64,7 @@ struct Model {
     size_t mention_capacity;
     Record *mentioned; // From a name to the set of its kinds.
     unsigned computed_kinds;
+    bool is_open_ended; // More source may follow, and make any measure.
 
     bool mentions_load;
     bool mentions_save;
@@ -78,6 +79,9 @@ Value library_initial_value(const Model *model, Value name);
 // The compiler's `saw_declaration` and `saw_builtin`, for a model as context.
 void survey_declaration(void *context, const Node *declaration);
 void survey_builtin(void *context, Bytes name, const Node *call);
+
+// A `saw_declaration` that notes only procedures.
+void survey_procedure(void *context, const Node *declaration);
 
 // The rule's values must be the workshop's.
 Parameter *survey_add_parameter(Model *model, Bytes name, ParameterRule rule);

@@ -26,17 +26,27 @@ static bool renew(Simulation *simulation, void (*work)(Machine *machine, void *c
            (!simulation->sites || sites_renew(simulation->sites, work, NULL, error));
 }
 
-// A count that a program names is reported as 0 until it is touched, in later runs too. The machine
-// keeps such names as a vector of kinds and texts, in turn.
+// A count that a program names is reported as 0 until it is touched, and a measure that nothing
+// could make is an error, in later runs too. So the machine keeps what its programs have named, as
+// a vector of kinds and texts in turn. `none` for a text means that names of that kind are
+// computed.
+
+static void keep_mention(Machine *machine, Vector *kept, SubjectKind kind, Value name)
+{
+    vector_push(machine, kept, value_of_number(kind));
+    vector_push(machine, kept, name);
+}
 
 static void keep_mentions(Machine *machine, void *context)
 {
     const Model *model = context;
     Vector *kept = vector_new(machine, 2 * model->mention_count);
-    for (size_t i = 0; i < model->mention_count; i++) {
-        vector_push(machine, kept, value_of_number(model->mentions[i].kind));
-        vector_push(machine, kept, value_of_bytes(machine, model->mentions[i].name));
-    }
+    for (size_t i = 0; i < model->mention_count; i++)
+        keep_mention(machine, kept, model->mentions[i].kind,
+                     value_of_bytes(machine, model->mentions[i].name));
+    for (SubjectKind kind = 0; kind <= SUBJECT_RESULT; kind++)
+        if (model->computed_kinds & 1U << kind)
+            keep_mention(machine, kept, kind, VALUE_NONE);
     machine->library[SLOT_MENTIONS] = value_of_object(kept);
 }
 
@@ -46,8 +56,11 @@ static void inherit_mentions(Model *model, const Machine *machine)
     for (size_t i = 0; kept && i + 1 < kept->count; i += 2) {
         double kind = kept->items[i].number;
         const Text *name = value_as(kept->items[i + 1], OBJECT_TEXT);
-        if (name && kind >= 0 && kind <= SUBJECT_RESULT)
+        bool is_known = kind >= 0 && kind <= SUBJECT_RESULT;
+        if (is_known && name)
             survey_mention(model, (SubjectKind)kind, name->bytes);
+        else if (is_known)
+            model->computed_kinds |= 1U << (unsigned)kind;
     }
 }
 
@@ -67,7 +80,10 @@ Simulation *sequel_open(Model *model, const SimulationOptions *options, Bytes im
         return simulation_new(model, options);
     }
     Simulation *self = simulation_thaw(model, options, image, error);
-    if (!self || renew(self, meet_host, error))
+    if (!self)
+        return NULL;
+    inherit_mentions(model, self->machine);
+    if (renew(self, meet_host, error))
         return self;
     simulation_destroy(self);
     return NULL;
@@ -82,14 +98,13 @@ bool sequel_freeze(Simulation *simulation, Buffer *image, Error *error)
         machine->clock.is_simulating = false;
         machine->main->care = 0;
         machine->main->thread.order = NULL;
-        if (!attempt(simulation, keep_mentions, simulation->model, error))
-            return false;
     }
     // What `leave` has cut short is undone as after an error, so that its units come back.
     if (machine->state == MACHINE_LEFT)
         machine->state = MACHINE_FAILED;
     bool is_incomplete;
-    if (!simulation_enter(simulation, "repl", bytes_of_string(""), &is_incomplete, error))
+    if (!simulation_enter(simulation, "repl", bytes_of_string(""), &is_incomplete, error) ||
+        !attempt(simulation, keep_mentions, simulation->model, error))
         return false;
     for (size_t i = FRAME_HEADER; i < instance_stack_size(machine->main); i++)
         instance_stack(machine->main)[i] = VALUE_NONE;
@@ -131,8 +146,6 @@ static Simulation *open_and_start(Model *model, const SimulationOptions *options
     Simulation *self = NULL;
     if (model->read_file(model->read_context, start->sequel->path, &start->source, start->error))
         self = sequel_open(model, options, start->sequel->image, start->error);
-    if (self && start->is_trial)
-        inherit_mentions(model, self->machine);
     bool is_renewed = self && (!start->sequel->is_copied || renew(self, rekey, start->error));
     if (!is_renewed || !attempt(self, start_model, start, start->error) || !start->code) {
         simulation_destroy(self);
@@ -181,14 +194,24 @@ static void inherit_layers(Model *model, Simulation *trial)
     }
 }
 
+// NULL unless the context has given it a value. The model may declare it again.
+static Cell *earlier_cell(const Simulation *trial, const Parameter *parameter)
+{
+    Cell *cell = simulation_global(trial, bytes_of_string(parameter->described.name));
+    return cell && !value_is_absent(cell->value) && !value_is(cell->value, OBJECT_BUILTIN) ? cell
+                                                                                           : NULL;
+}
+
 static void find_spent_parameters(Machine *machine, void *code)
 {
     Simulation *trial = simulation_of(machine);
-    Readers readers = readers_find(machine, code);
+    Readers readers = {0};
     for (size_t i = 0; i < trial->model->parameter_count; i++) {
         Parameter *parameter = &trial->model->parameters[i];
-        Cell *cell = simulation_global(trial, bytes_of_string(parameter->described.name));
-        parameter->is_spent = parameter->is_inherited && !readers_include(&readers, cell);
+        Cell *cell = earlier_cell(trial, parameter);
+        if (cell && !readers.machine)
+            readers = readers_find(machine, code); // It walks the whole heap.
+        parameter->is_spent = cell && !readers_include(&readers, cell);
     }
 }
 
@@ -212,12 +235,10 @@ static void try_model(Machine *workshop, void *context)
         model->context_measured_from = simulation_clock(simulation).measured_from;
         model->context_measured_until = simulation_clock(simulation).now;
     }
-    size_t own_count = model->parameter_count;
     parameters_inherit(model, simulation);
     inherit_layers(model, simulation);
     survey_finish(model);
     trial->is_done =
-        model->parameter_count == own_count ||
         attempt(simulation, find_spent_parameters, trial->start.code, trial->start.error);
     simulation_destroy(simulation);
 }
@@ -226,6 +247,7 @@ Model *sequel_compile(const Sequel *sequel, FileReader *read_file, void *context
 {
     Trial trial = {.model = model_new_interactive(read_file, context),
                    .start = {.sequel = sequel, .is_trial = true, .error = error}};
+    trial.model->is_open_ended = false;
     Machine *workshop = trial.model->workshop;
     if (!machine_protect(workshop, try_model, &trial))
         error_format(error, STATUS_MODEL_FAILED, "%s", buffer_string(&workshop->message));

@@ -87,6 +87,12 @@ void survey_add_layer(Model *model, Bytes name)
     model->layers[model->layer_count++] = kept(model, name);
 }
 
+void survey_procedure(void *context, const Node *declaration)
+{
+    if (declaration->kind != NODE_PARAM && declaration->kind != NODE_LAYER)
+        survey_mention(context, SUBJECT_PROCEDURE, declaration->target->text);
+}
+
 void survey_declaration(void *context, const Node *declaration)
 {
     if (declaration->kind == NODE_PARAM)
@@ -94,7 +100,7 @@ void survey_declaration(void *context, const Node *declaration)
     else if (declaration->kind == NODE_LAYER)
         survey_add_layer(context, declaration->target->text);
     else
-        survey_mention(context, SUBJECT_PROCEDURE, declaration->target->text);
+        survey_procedure(context, declaration);
 }
 
 // Each of the built-ins that matter here has the name as its first parameter.
@@ -184,7 +190,7 @@ static bool could_report(Bytes name, unsigned (*kinds_for)(const Model *, Bytes)
 static unsigned kinds_computed(const Model *model, Bytes name)
 {
     (void)name;
-    return model->computed_kinds;
+    return model->is_open_ended ? ~0U : model->computed_kinds;
 }
 
 bool survey_could_report(const Model *model, Bytes name, bool *counts)

@@ -140,6 +140,29 @@ def test_a_param_that_nothing_will_read_is_refused(user, reader):
     assert shown_from(user, "Show <- n; simulate(0)", "--set=n=3")[0] == "3"
 
 
+@pytest.mark.parametrize("first", ["param n <- 2", "n <- 2"])
+def test_declaring_a_spent_param_again_does_not_make_it_read(user, first):
+    user.tell("ward", f'{first}\nbeds <- resource("beds", n)')
+    refused = run_from(user, "param n <- 2; simulate(1)", "--set=n=3", status=2)
+    assert "setting 'n' would change nothing" in refused.stderr
+    used = "param n <- 2; beds.capacity <- n; Show <- beds.capacity"
+    assert shown_from(user, used, "--set=n=3") == ["3"]
+
+
+def test_measures_named_at_the_repl_are_known_to_later_models(user):
+    user.tell("ward", 'to late() [ count("left"); result("cost", 1) ]')
+    user.tell("ward", 'to later() tally("stay", 1)')
+    assert means(run_from(user, "simulate(1)", "--reps=2"), "left") == {"base": 0}
+    asked = 'Show <- [measure("left"), measure("cost"), measure("stay.mean")]'
+    assert shown_from(user, asked) == ["[0, none, none]"]
+    mistyped = 'Show <- measure("stay.mena")'
+    assert "did you mean 'stay.mean'" in run_from(user, mistyped, status=1).stderr
+
+    user.tell("ward", "to any(name) count(name)")
+    user.run("run", user.write("idle.flex", "x <- 1"), "--context=ward")
+    assert shown_from(user, mistyped) == ["0"]
+
+
 def test_a_model_may_declare_params_and_layers_of_its_own(warm):
     source = (
         "param gap <- 100 in 100 to 200; param days <- 1\nlayer fixed [ to consultation() 3 ]\n"
