@@ -1,5 +1,7 @@
 // flexm context: the contexts in a store, and their versions.
 #include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "common/file.h"
 #include "common/memory.h"
@@ -73,19 +75,26 @@ static bool open_context(Chore *chore, ContextUse use, Error *error)
     return chore->context;
 }
 
+static bool check_whole_name(const char *text, const char *deed, Error *error)
+{
+    ContextName name;
+    return context_name_read(&name, text, error) &&
+           (name.version.number == 0 ||
+            error_set(error, STATUS_USAGE, "to %s a context, name it without a version", deed));
+}
+
 // For what only an owner may do, and only to the whole.
 static bool open_own_context(Chore *chore, const char *deed, Error *error)
 {
-    ContextName name;
-    const char *user = context_name_read(&name, chore->name, error)
-                           ? store_client_user(chore->client, error)
-                           : NULL;
-    if (user && name.version.number)
-        return error_set(error, STATUS_USAGE, "to %s a context, name it without a version", deed);
-    chore->context = user ? context_open(chore->client, chore->name, CONTEXT_TO_READ, error) : NULL;
-    return chore->context && (strcmp(context_owner(chore->context), user) == 0 ||
-                              error_set(error, STATUS_CLUSTER, "only its owner, %s, may %s '%s'",
-                                        context_owner(chore->context), deed, name.name));
+    if (!check_whole_name(chore->name, deed, error))
+        return false;
+    chore->context = context_open(chore->client, chore->name, CONTEXT_TO_READ, error);
+    if (!chore->context)
+        return false;
+    const char *owner = context_owner(chore->context);
+    return strcmp(owner, store_client_user(chore->client, error)) == 0 ||
+           error_set(error, STATUS_CLUSTER, "only its owner, %s, may %s '%s'", owner, deed,
+                     context_name(chore->context)->name);
 }
 
 // list and history
@@ -133,9 +142,20 @@ static Status command_history(int argc, char **argv)
 
 // export and import
 
+// Leaves `file` NULL for the standard stream, which is no place for binary data if it is a
+// terminal.
+static bool choose_file(Chore *chore, int stream, Error *error)
+{
+    if (chore->file && strcmp(chore->file, "-") == 0)
+        chore->file = NULL;
+    return chore->file || !isatty(stream) ||
+           error_set(error, STATUS_USAGE, "an exported context is not text; give a FILE");
+}
+
 static bool export(Chore *chore, Error *error)
 {
-    if (!open_context(chore, CONTEXT_TO_READ, error) || !context_check(chore->context, error))
+    if (!choose_file(chore, STDOUT_FILENO, error) || !open_context(chore, CONTEXT_TO_READ, error) ||
+        !context_check(chore->context, error))
         return false;
     const Version *version = context_version(chore->context);
     Buffer contents[CONTEXT_PART_LIMIT] = {0};
@@ -149,8 +169,9 @@ static bool export(Chore *chore, Error *error)
                                       version->part_count, error);
     for (size_t i = 0; i < version->part_count; i++)
         buffer_release(&contents[i]);
-    buffer_format(&chore->report, "Wrote '%s' to %s.\n", context_full_title(chore->context).text,
-                  chore->file);
+    if (chore->file)
+        buffer_format(&chore->report, "Wrote '%s' to %s.\n",
+                      context_full_title(chore->context).text, chore->file);
     return is_done;
 }
 
@@ -159,12 +180,14 @@ static Status command_export(int argc, char **argv)
     Chore chore = {0};
     const Option options[] = {
         name_option(&chore, "A context, or one of its versions as NAME@VERSION"),
-        {NULL, "FILE", "Where to write it", .text = &chore.file, .required = true},
+        {NULL, "FILE", "Where to write it (standard output)", .text = &chore.file},
     };
     const Usage usage = {"context export",
                          "Writes one version of a context to a file, which any later flexm can "
                          "import.",
-                         "flexm context export ward ward.context", options, COUNT_OF(options)};
+                         "flexm context export ward ward.context\n"
+                         "flexm context export ward@7 > monday.context",
+                         options, COUNT_OF(options)};
     return run_chore(usage, export, &chore, argc, argv);
 }
 
@@ -182,33 +205,60 @@ static bool check_machine(const char *file, Bytes image, Error *error)
     return is_sound;
 }
 
+// A bare name is the user's own here, even if another has shared a context of that name.
+static bool open_destination(Chore *chore, const Export *exported, Error *error)
+{
+    // Only the user may send it to another's context.
+    if (!chore->name && strpbrk(exported->name, "/@"))
+        return error_set(error, STATUS_USAGE, "%s does not name a context; give one",
+                         exported->origin);
+    chore->name = chore->name ?: exported->name;
+    return check_whole_name(chore->name, "import into", error) &&
+           open_context(chore, CONTEXT_TO_REPLACE, error);
+}
+
 static bool import_parts(Chore *chore, const Export *exported, Error *error)
 {
     for (const ContextPart *part = exported->parts; part < exported->parts + exported->part_count;
          part++)
         if (strcmp(part->name, MACHINE_PART) == 0 &&
-            !check_machine(chore->file, part->contents, error))
+            !check_machine(exported->origin, part->contents, error))
             return false;
-    // Only the user may send it to another's context.
-    if (!chore->name && strpbrk(exported->name, "/@"))
-        return error_set(error, STATUS_USAGE, "%s does not name a context; give one", chore->file);
-    chore->name = chore->name ?: exported->name;
-    if (!open_context(chore, CONTEXT_TO_SAVE, error))
+    if (!open_destination(chore, exported, error))
         return false;
     bool was_there = context_version(chore->context);
     Buffer note = {0};
-    buffer_format(&note, "flexm context import %s", path_base(chore->file));
+    buffer_format(&note, "flexm context import %s", path_base(chore->file ?: "-"));
     bool is_saved = context_save(chore->context, exported->parts, exported->part_count,
                                  buffer_bytes(&note), error);
     buffer_release(&note);
-    buffer_format(&chore->report, "Imported %s as '%s'%s.\n", chore->file,
+    buffer_format(&chore->report, "Imported %s as '%s'%s.\n", exported->origin,
                   context_full_title(chore->context).text,
                   was_there ? "; earlier versions are kept" : "");
     return is_saved;
 }
 
+static bool is_readable_source(const char *path)
+{
+    struct stat status;
+    return strcmp(path, "-") == 0 || (stat(path, &status) == 0 && !S_ISDIR(status.st_mode));
+}
+
+// `export` takes NAME FILE, so that order is taken here too, where it can mean nothing else.
+static void sort_arguments(Chore *chore)
+{
+    if (chore->name && !is_readable_source(chore->file) && is_readable_source(chore->name)) {
+        const char *name = chore->file;
+        chore->file = chore->name;
+        chore->name = name;
+    }
+}
+
 static bool import(Chore *chore, Error *error)
 {
+    sort_arguments(chore);
+    if (!choose_file(chore, STDIN_FILENO, error))
+        return false;
     Export exported;
     bool is_done =
         export_read(&exported, chore->file, error) && import_parts(chore, &exported, error);
@@ -220,20 +270,22 @@ static Status command_import(int argc, char **argv)
 {
     Chore chore = {0};
     const Option options[] = {
-        {NULL, "FILE", "A file from 'flexm context export'", .text = &chore.file, .required = true},
+        {NULL, "FILE", "A file from 'flexm context export', or - (standard input)",
+         .text = &chore.file},
         {NULL, "NAME", "The context to add it to (the one that it came from)", .text = &chore.name},
     };
     const Usage usage = {"context import",
                          "Makes an exported file the latest version of a context, new or not.",
                          "flexm context import ward.context --cluster lab/cluster.yaml\n"
-                         "flexm context import ward.context winter",
+                         "flexm context import - winter < ward.context",
                          options, COUNT_OF(options)};
     return run_chore(usage, import, &chore, argc, argv);
 }
 
 // share and delete
 
-// A grant to a mistyped name would pass to whoever is later given that name.
+// A grant to a mistyped name would pass to whoever is later given that name, and revoking one would
+// leave the right where it was.
 static bool check_user(const Chore *chore, Error *error)
 {
     Cluster *cluster = cluster_file_read(chore->access.cluster.cluster_file, error);
@@ -270,6 +322,20 @@ static void report_sharing(Chore *chore, const Sharings *before, Right right)
                       of_all == RIGHT_WRITE ? " and save" : "");
 }
 
+static bool change_sharing(Chore *chore, const Sharings *sharings, Error *error)
+{
+    const ContextName *name = context_name(chore->context);
+    // One who has left the cluster may still have a grant to take away.
+    bool has_grant = chore->user && sharings_include(sharings, name, chore->user);
+    if (chore->user && !(chore->revokes && has_grant) && !check_user(chore, error))
+        return false;
+    Right right = chore->is_read_only ? RIGHT_READ : RIGHT_WRITE;
+    right = chore->revokes ? RIGHT_NONE : right;
+    const char *user = chore->user || chore->revokes ? chore->user : EVERY_USER;
+    report_sharing(chore, sharings, right);
+    return sharings_change(sharings, chore->client, name, user, right, error);
+}
+
 static bool share(Chore *chore, Error *error)
 {
     if (!chore->access.cluster.cluster_file)
@@ -278,17 +344,10 @@ static bool share(Chore *chore, Error *error)
                          "them the file from 'flexm context export'");
     if (chore->revokes && chore->is_read_only)
         return error_set(error, STATUS_USAGE, "give --read-only or --revoke, not both");
-    if ((chore->user && !chore->revokes && !check_user(chore, error)) ||
-        !open_own_context(chore, "share", error))
-        return false;
-    Right right = chore->is_read_only ? RIGHT_READ : RIGHT_WRITE;
-    right = chore->revokes ? RIGHT_NONE : right;
-    const char *user = chore->user || chore->revokes ? chore->user : EVERY_USER;
     Sharings sharings = {0};
-    bool is_done =
-        sharings_read(&sharings, chore->client, error) &&
-        sharings_change(&sharings, chore->client, context_name(chore->context), user, right, error);
-    report_sharing(chore, &sharings, right);
+    bool is_done = open_own_context(chore, "share", error) &&
+                   sharings_read(&sharings, chore->client, error) &&
+                   change_sharing(chore, &sharings, error);
     sharings_release(&sharings);
     return is_done;
 }

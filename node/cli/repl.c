@@ -269,8 +269,10 @@ static void converse(Repl *self)
     while (!self->is_over)
         take_line(self);
     line_reader_destroy(self->reader);
-    bool is_new = self->saves && self->keeper.image.length == 0;
-    if (self->is_unsaved ? is_terminal : is_new)
+    // A script's save has only just failed, but a person's may have failed long ago.
+    bool deserves_retry = self->is_unsaved && is_terminal;
+    bool is_unmade = !self->is_unsaved && self->saves && self->keeper.image.length == 0;
+    if (deserves_retry || is_unmade)
         save(self, bytes_of_string("leave"));
     self->status =
         keeper_finish(&self->keeper, !self->is_unsaved, &self->save_error) ?: self->status;

@@ -61,43 +61,64 @@ static bool check_right(const Context *self, ContextUse use, Error *error)
     if (is_read && right == RIGHT_NONE)
         return error_set(error, STATUS_CLUSTER, "%s has shared no context '%s' with you (%s)",
                          self->target.owner, self->target.name, self->user);
-    if (is_read && right == RIGHT_READ && use == CONTEXT_TO_SAVE)
+    if (is_read && right == RIGHT_READ && use != CONTEXT_TO_READ)
         return error_set(error, STATUS_CLUSTER,
                          "'%s' is shared with you only for reading; open it with --from",
                          context_short_title(self).text);
     return is_read;
 }
 
-// Leaves the source alone unless exactly one context of that name is shared with the user.
-static bool look_among_shared(Context *self, ContextUse use, Error *error)
+// Finds the first two contexts of this name that others share with the user.
+static size_t find_namesakes(const Context *self, const Sharings *sharings, ContextName found[2])
 {
-    Sharings sharings = {0};
-    bool is_read = sharings_read(&sharings, self->client, error);
-    const ContextName *found = NULL;
-    size_t owner_count = 0;
-    for (const Sharing *each = sharings.items; each < sharings.items + sharings.count; each++) {
-        if (strcmp(each->context.name, self->target.name) == 0 &&
-            strcmp(each->context.owner, self->user) != 0 &&
-            !(found && context_name_equal(&each->context, found))) {
-            found = &each->context;
-            owner_count++;
-        }
+    size_t count = 0;
+    for (size_t i = 0; i < sharings->count && count < 2; i++) {
+        const ContextName *shared = &sharings->items[i].context;
+        if (strcmp(shared->name, self->target.name) == 0 &&
+            strcmp(shared->owner, self->user) != 0 &&
+            (count == 0 || !context_name_equal(shared, &found[0])))
+            found[count++] = *shared;
     }
-    if (is_read && owner_count == 1) {
-        self->source = *found;
-        is_read = history_read(&self->history, self->client, &self->source, error);
-    }
-    sharings_release(&sharings);
+    return count;
+}
+
+static bool open_namesake(Context *self, const ContextName *shared, ContextUse use, Error *error)
+{
+    if (!history_read(&self->history, self->client, shared, error))
+        return false;
     if (self->history.count == 0)
-        self->source = self->target;
-    else if (use == CONTEXT_TO_SAVE)
+        return true;
+    self->source = *shared;
+    if (use == CONTEXT_TO_SAVE)
         buffer_format(&self->news,
                       "flexm: note: this is a copy of '%s', and is saved as your own '%s'\n",
                       context_full_title(self).text, self->target.name);
     else
         buffer_format(&self->news, "flexm: note: this is '%s', which is shared with you\n",
                       context_full_title(self).text);
-    return is_read;
+    return true;
+}
+
+// For a bare name that the user lacks. Others' sharing never keeps them from making their own.
+static bool look_among_shared(Context *self, ContextUse use, Error *error)
+{
+    Sharings sharings = {0};
+    ContextName found[2];
+    bool is_read = sharings_read(&sharings, self->client, error);
+    size_t count = is_read ? find_namesakes(self, &sharings, found) : 0;
+    sharings_release(&sharings);
+    if (count == 0)
+        return is_read;
+    if (count == 1)
+        return open_namesake(self, &found[0], use, error);
+    ContextTitle first = context_title(&found[0], self->user);
+    ContextTitle second = context_title(&found[1], self->user);
+    if (use == CONTEXT_TO_READ)
+        return error_set(error, STATUS_USAGE, "'%s' could be '%s' or '%s'; say which",
+                         self->target.name, first.text, second.text);
+    buffer_format(&self->news, "flexm: note: this is a new '%s' of your own, not '%s' or '%s'\n",
+                  self->target.name, first.text, second.text);
+    return true;
 }
 
 static bool refuse_missing(const Context *self, Error *error)
@@ -157,11 +178,13 @@ static bool find_version(Context *self, const ContextName *wanted, ContextUse us
 {
     bool is_own = strcmp(self->target.owner, self->user) == 0;
     if ((!is_own && !check_right(self, use, error)) ||
-        !history_read(&self->history, self->client, &self->source, error) ||
-        (self->history.count == 0 && !wanted->owner[0] && !look_among_shared(self, use, error)))
+        !history_read(&self->history, self->client, &self->source, error))
+        return false;
+    bool may_be_shared = self->history.count == 0 && !wanted->owner[0] && use != CONTEXT_TO_REPLACE;
+    if (may_be_shared && !look_among_shared(self, use, error))
         return false;
     if (self->history.count == 0)
-        return (use == CONTEXT_TO_SAVE && !wanted->version.number) || refuse_missing(self, error);
+        return (use != CONTEXT_TO_READ && !wanted->version.number) || refuse_missing(self, error);
     if (wanted->version.number)
         return choose_old_version(self, wanted, error);
     self->present = history_latest(&self->history);
@@ -309,7 +332,8 @@ static void place_version(const Context *self, Version *version, Arena *arena)
         return;
     version->parent = self->present->id;
     bool is_first = self->present != &self->saved;
-    version->id.number += (is_first ? history_latest(history) : self->present)->id.number;
+    const Version *highest = is_first ? history_latest(history) : self->present;
+    version->id.number = highest->id.number + 1;
     VersionId *passed_over = arena_allocate(arena, PASSED_OVER_LIMIT * sizeof *passed_over);
     for (size_t i = 0; is_first && i < history->count; i++)
         if (history->versions[i].is_head && &history->versions[i] != self->present &&
@@ -380,6 +404,7 @@ bool context_save(Context *self, const ContextPart *parts, size_t count, Bytes n
     bool is_saved = true;
     for (size_t i = 0; is_saved && i < count; i++)
         is_saved = revise(self, &revision, &parts[i], error);
-    return (is_saved && (!revision.has_changed || put_revision(self, &revision, note, error))) ||
-           explain("save", context_short_title(self), error);
+    if (is_saved && revision.has_changed)
+        is_saved = put_revision(self, &revision, note, error);
+    return is_saved || explain("save", context_short_title(self), error);
 }

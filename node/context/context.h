@@ -11,8 +11,9 @@
 typedef struct Context Context;
 
 typedef enum {
-    CONTEXT_TO_READ, // It must exist.
-    CONTEXT_TO_SAVE, // It is made by the first save, if it does not exist.
+    CONTEXT_TO_READ,    // It must exist.
+    CONTEXT_TO_SAVE,    // It is made by the first save, if it does not exist.
+    CONTEXT_TO_REPLACE, // The same, but it never starts as a copy of one that is shared.
 } ContextUse;
 
 // `name` is as a user types it. A bare name that the user lacks, but that one other has shared with

@@ -1,6 +1,7 @@
 #include "node/context/export.h"
 
 #include <endian.h>
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -51,29 +52,61 @@ static bool may_replace(const char *path)
     return is_export;
 }
 
-bool export_write(const char *path, const char *name, const ContextPart *parts, size_t count,
-                  Error *error)
+// A file's bytes, in order. The pieces borrow from the parts and from this itself.
+typedef struct {
+    Buffer head;
+    Hash hash;
+    Bytes pieces[1 + CONTEXT_PART_LIMIT + 1];
+    size_t piece_count;
+} Layout;
+
+static void lay_out(Layout *self, const char *name, const ContextPart *parts, size_t count)
+{
+    *self = (Layout){0};
+    append_head(&self->head, name, parts, count);
+    self->pieces[self->piece_count++] = buffer_bytes(&self->head);
+    for (size_t i = 0; i < count; i++)
+        self->pieces[self->piece_count++] = parts[i].contents;
+    Hasher hasher;
+    hasher_start(&hasher);
+    for (size_t i = 0; i < self->piece_count; i++)
+        hasher_add(&hasher, self->pieces[i]);
+    self->hash = hasher_finish(&hasher);
+    self->pieces[self->piece_count++] = hash_bytes(&self->hash);
+}
+
+static bool write_to_file(const Layout *layout, const char *path, Error *error)
 {
     if (!may_replace(path))
         return error_set(error, STATUS_USAGE,
-                         "%s is already there, and is not an exported context; choose another name",
+                         "%s is already there, and is not an exported context; choose another "
+                         "name, or - for standard output",
                          path);
-    Buffer head = {0};
-    append_head(&head, name, parts, count);
-    Hasher hasher;
-    hasher_start(&hasher);
-    hasher_add(&hasher, buffer_bytes(&head));
     Draft *draft = draft_open(path, 0666, error);
-    bool is_written = draft && draft_write(draft, buffer_bytes(&head), error);
-    for (size_t i = 0; is_written && i < count; i++) {
-        hasher_add(&hasher, parts[i].contents);
-        is_written = draft_write(draft, parts[i].contents, error);
-    }
-    Hash hash = hasher_finish(&hasher);
-    is_written =
-        is_written && draft_write(draft, hash_bytes(&hash), error) && draft_commit(draft, error);
+    bool is_written = draft;
+    for (size_t i = 0; is_written && i < layout->piece_count; i++)
+        is_written = draft_write(draft, layout->pieces[i], error);
+    is_written = is_written && draft_commit(draft, error);
     draft_destroy(draft);
-    buffer_release(&head);
+    return is_written;
+}
+
+static bool write_to_output(const Layout *layout, Error *error)
+{
+    for (size_t i = 0; i < layout->piece_count; i++)
+        if (layout->pieces[i].length > 0)
+            fwrite(layout->pieces[i].data, 1, layout->pieces[i].length, stdout);
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           error_set(error, STATUS_USAGE, "cannot write standard output: %s", strerror(errno));
+}
+
+bool export_write(const char *path, const char *name, const ContextPart *parts, size_t count,
+                  Error *error)
+{
+    Layout layout;
+    lay_out(&layout, name, parts, count);
+    bool is_written = path ? write_to_file(&layout, path, error) : write_to_output(&layout, error);
+    buffer_release(&layout.head);
     return is_written;
 }
 
@@ -121,11 +154,8 @@ static bool take_body(Export *self, size_t first_line_bytes)
                       (Bytes){hashed.data + first_line_bytes, hashed.length - first_line_bytes});
 }
 
-bool export_read(Export *self, const char *path, Error *error)
+static bool take_file(Export *self, Error *error)
 {
-    *self = (Export){0};
-    if (!file_read(path, FILE_LIMIT_BYTES, &self->file, error))
-        return false;
     const char *text = buffer_string(&self->file);
     char *line_end = NULL;
     unsigned long format = strncmp(text, FIRST_WORDS, strlen(FIRST_WORDS)) == 0
@@ -133,16 +163,24 @@ bool export_read(Export *self, const char *path, Error *error)
                                : 0;
     if (format == 0)
         return error_set(error, STATUS_USAGE, "%s is not a file made by 'flexm context export'",
-                         path);
+                         self->origin);
     if (format > CONTEXT_FORMAT)
         return error_set(error, STATUS_USAGE,
                          "%s has format %lu, and this flexm knows formats up to %d; it needs a "
                          "newer flexm",
-                         path, format, CONTEXT_FORMAT);
+                         self->origin, format, CONTEXT_FORMAT);
     return take_body(self, (size_t)(line_end - text) + 1) ||
-           error_set(error, STATUS_USAGE, "%s is damaged or cut short%s", path,
+           error_set(error, STATUS_USAGE, "%s is damaged or cut short%s", self->origin,
                      *line_end == '\r' ? ": it was copied as text, with its line ends changed"
                                        : "");
+}
+
+bool export_read(Export *self, const char *path, Error *error)
+{
+    *self = (Export){.origin = path ?: "standard input"};
+    return (path ? file_read(path, FILE_LIMIT_BYTES, &self->file, error)
+                 : file_read_input(FILE_LIMIT_BYTES, &self->file, error)) &&
+           take_file(self, error);
 }
 
 void export_release(Export *self)

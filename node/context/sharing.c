@@ -44,6 +44,14 @@ Right sharings_right(const Sharings *self, const ContextName *name, const char *
     return right;
 }
 
+bool sharings_include(const Sharings *self, const ContextName *name, const char *user)
+{
+    for (const Sharing *each = self->items; each < self->items + self->count; each++)
+        if (context_name_equal(&each->context, name) && strcmp(each->user, user) == 0)
+            return true;
+    return false;
+}
+
 // A deleted key is gone for ever, so each grant needs one of its own.
 static bool put_grant(StoreClient *client, const ContextName *name, const char *user, Right right,
                       Error *error)

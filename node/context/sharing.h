@@ -29,6 +29,9 @@ void sharings_release(Sharings *self);
 
 Right sharings_right(const Sharings *self, const ContextName *name, const char *user);
 
+// Whether there is a grant to that very user, rather than to all.
+bool sharings_include(const Sharings *self, const ContextName *name, const char *user);
+
 // Gives the user this right in place of any other; RIGHT_NONE only takes it away. A `user` of NULL
 // takes away everybody's. `self` is left as it was.
 bool sharings_change(const Sharings *self, StoreClient *client, const ContextName *name,

@@ -82,6 +82,21 @@ def test_a_context_is_its_makers_until_shared(cluster, admin):
     assert cy.contexts() == ["cy/ward"]
 
 
+def test_shared_contexts_of_one_name_are_told_apart(cluster, admin):
+    bo, cy = (admin.adding("--key", cluster.key_file(name)) for name in ("bo", "cy"))
+    admin.tell("ward", "x <- 1")
+    admin.run("context", "share", "ward", "bo")
+    assert "did you mean 'bo'" in admin.refused(2, "context", "share", "ward", "bob", "--revoke")
+    admin.run("context", "export", "ward", "file")
+    assert bo.run("context", "import", "file").stderr == ""
+    assert bo.contexts() == ["bo/ward", "admin/ward"]
+
+    for owner in (admin, bo):
+        owner.run("context", "share", "ward", "cy")
+    assert "could be 'admin/ward' or 'bo/ward'" in cy.refused(2, "repl", "--from=ward")
+    assert "a new 'ward' of your own" in cy.run("repl", "--context=ward", typed="x <- 2").stderr
+
+
 @pytest.mark.parametrize("flag", ["--revoke", "--read-only"])
 def test_the_node_stops_an_open_repl_that_has_lost_its_right(cluster, admin, flag):
     admin.tell("ward", "x <- 1")

@@ -178,6 +178,38 @@ def test_export_and_import(user, flexm):
     assert (user.folder / model).read_text() == "x <- 1"
 
 
+def test_export_and_import_go_through_pipes_and_take_either_order(user):
+    def piped(*arguments, given=b""):
+        command = user.command("context", *arguments)
+        return subprocess.run(
+            command, input=given, capture_output=True, check=True, cwd=user.folder, timeout=60
+        ).stdout
+
+    user.tell("a", "x <- 1")
+    user.run("context", "export", "a", "file")
+    exported = (user.folder / "file").read_bytes()
+    assert piped("export", "a") == piped("export", "a", "-") == exported
+    piped("import", "-", "b", given=exported)
+    piped("import", "c", "-", given=exported)
+    piped("import", "d", "file")
+    user.run("context", "delete", "a")
+    assert b"Imported standard input as 'a@1" in piped("import", given=exported)
+    assert [user.look(name, "x") for name in "abcd"] == [["1"]] * 4
+    assert "standard input is not a file" in user.refused(2, "context", "import", typed="x <- 1")
+    assert "without a version" in user.refused(2, "context", "import", "file", "a@1")
+
+
+@pytest.mark.parametrize("command", [("context", "export", "a"), ("store", "backup")])
+def test_no_file_takes_the_place_of_a_link_or_a_pipe(user, command):
+    user.tell("a", "x <- 1")
+    pipe, link = user.folder / "pipe", user.folder / "link"
+    os.mkfifo(pipe)
+    link.symlink_to(user.write("target", ""))
+    assert "pipe" in user.refused(2, *command, "pipe")
+    user.run(*command, "link")
+    assert pipe.is_fifo() and link.is_symlink() and link.read_bytes().startswith(b"FLEX ")
+
+
 def test_a_damaged_export_is_refused(user):
     user.tell("a", "x <- 1")
     user.run("context", "export", "a", "good")
