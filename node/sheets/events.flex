@@ -31,6 +31,7 @@ to event_error_in(cell) if alarms[cell] = none then none else alarms[cell].error
 
 to assign_from_event(cell, value) [
   if is_in_formula() then fail("a formula cannot assign to a cell; an event can")
+  check_time()
   assignments <- assignments + 1
   if assignments > ASSIGNMENT_LIMIT then
     fail("events may assign only " # ASSIGNMENT_LIMIT # " times for one edit")
@@ -47,6 +48,7 @@ to run_event_text(source, cell) [
 
 ... Gives the steps that it took. One that stops at a break is left for the wave view.
 to run_event(alarm) [
+  check_time()
   new program <- program_in(alarm.program)
   if kind(program) = "text" then return [recorded('run_event_text(program, alarm.cell)'),]
   new wave <- new_wave(program, alarm.cell)

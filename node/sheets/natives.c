@@ -74,6 +74,14 @@ static Value host_errors(Machine *machine, const Value *arguments)
     return value_of_object(texts);
 }
 
+static Value check_time(Machine *machine, const Value *arguments)
+{
+    (void)arguments;
+    if (sheet_is_out_of_time(sheet_of(machine)))
+        machine_fail(machine, "it has taken too long, and was stopped; its loop may never end");
+    return VALUE_NONE;
+}
+
 static Value is_in_formula(Machine *machine, const Value *arguments)
 {
     (void)arguments;
@@ -263,6 +271,7 @@ static const BuiltinDefinition BUILTINS[] = {
      "Tests again those that were cut short for lack of time, or else those found in a cycle.",
      reconsider_formulas, BUILTIN_ACTS},
     {"host_errors()", "Those that the host gives to formulas.", host_errors, 0},
+    {"check_time()", "Fails if this request has taken too long.", check_time, 0},
     {"is_in_formula()", "Whether a formula or a condition is running.", is_in_formula, 0},
     {"recall(notes, key)", "`notes[key]`, unseen by the watchers.", recall, 0},
     {"remember(notes, key, value)",

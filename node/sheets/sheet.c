@@ -10,6 +10,7 @@ enum {
     SLICE_STEPS = 20000,
     RUNAWAY_SLICES = 250,  // For one formula, or all the events of one request.
     OVERDUE_SLICES = 1500, // For all the formulas of one request.
+    REQUEST_SLICES = 3000,
 };
 
 static const size_t MEMORY_LIMIT_BYTES = (size_t)2 << 30;
@@ -107,10 +108,16 @@ static void watch_formulas(Machine *machine, Spending *spending)
 static void look_at_pause(Machine *machine, void *context)
 {
     Spending *spending = context;
+    spending->sheet->slices++;
     if (machine->watchers.is_settling)
         watch_formulas(machine, spending);
     else if (is_between_edits_of_event(machine) && ++spending->slices_in_events > RUNAWAY_SLICES)
         process_end(machine, machine->current, VALUE_NONE);
+}
+
+bool sheet_is_out_of_time(const Sheet *self)
+{
+    return self->slices > REQUEST_SLICES;
 }
 
 // The only failure that a cell's code cannot catch is a lack of memory.
@@ -130,6 +137,7 @@ static bool run_to_end(Sheet *self, Error *error)
 {
     Machine *machine = self->simulation->machine;
     Spending spending = {.sheet = self};
+    self->slices = 0;
     while (machine->state == MACHINE_RUNNING) {
         SimulationState state = simulation_run(self->simulation, SLICE_STEPS);
         if (state == SIMULATION_FAILED)

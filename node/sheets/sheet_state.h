@@ -14,11 +14,15 @@ struct Sheet {
     long long version;
     long long document_version;
     Buffer svg;         // Working space that a failure cannot leak.
+    size_t slices;      // That the request in hand has taken.
     bool was_cut_short; // Some formulas were left untested for lack of time.
 };
 
 // The errors of such formulas, and of those that are stopped alone.
 extern const char SHEET_OVERDUE[], SHEET_RUNAWAY[], SHEET_TOO_LARGE[];
+
+// Whether the request in hand has taken so long that its waves and events must stop.
+bool sheet_is_out_of_time(const Sheet *self);
 
 extern const LibrarySubject sheet_natives;
 

@@ -203,6 +203,7 @@ to run_wave(wave) [
   while not wave.is_over do [
     if length(wave.past) = WAVE_STEP_LIMIT then
       fail("the wave has taken " # WAVE_STEP_LIMIT # " steps; its loop may never end")
+    check_time()
     step_forward(wave)
     if wave.is_at_break then return
   ]

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.harness import ROOT
-from tests.harness.browser import PHONE
+from tests.harness.browser import LAPTOP, PHONE, faint_texts
 
 _ = None
 CLIPBOARD = ["clipboard-read", "clipboard-write"]
@@ -161,9 +161,12 @@ def test_types_pick_widgets_that_the_keyboard_can_work(start, visit):
     cell(page, "2 1").get_by_role("combobox").select_option("m")
     expect(cell(page, "5 1")).to_have_text("2mtrue")
     cell(page, "5 1").click()
-    for key in ("Home", "Space", "ArrowRight", "Escape"):
+    for key in ("Home", "Space", "ArrowRight"):
         page.keyboard.press(key)
     expect(cell(page, "5 1")).to_have_text("3mtrue")
+    for key in ("ArrowRight", "ArrowRight", "Escape"):
+        page.keyboard.press(key)
+    expect(cell(page, "5 1")).to_have_text("5mtrue")
     for key in ("ArrowRight", "ArrowRight", "Space", "ArrowRight", "Space"):
         page.keyboard.press(key)
     expect(cell(page, "5 1")).to_have_text("1mfalse")
@@ -277,3 +280,18 @@ def test_the_staffing_example_costs_what_a_run_gives(serve, visit, flexm, tmp_pa
     expect(page.get_by_text("Up to date")).to_be_visible()
     cell(page, "1 1", "scenarios").get_by_role("slider").fill("8")
     expect(page.get_by_text("Out of date")).to_be_visible()
+
+
+@pytest.mark.parametrize("scheme, viewport", [("light", LAPTOP), ("dark", PHONE)])
+def test_every_text_has_contrast_and_the_inspector_is_in_reach(start, visit, scheme, viewport):
+    row = ["r", formula({"cell": "/p"}), formula("1 / 0"), formula("none + 1")]
+    server = start(g=[[_, "a", "b", "c"], row], p=[[_, _, _], [_, 6, "dup"]])
+    page = visit(server, "sheets", color_scheme=scheme, viewport=viewport)
+    cell(page, "1 1").click()
+    if viewport == PHONE:
+        press(page, "Cell")
+    press(page, "Step its formula")
+    press(page, "Step")
+    expect(cell(page, "2 1", "Program")).to_have_class("is-next")
+    assert not faint_texts(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == viewport["width"]

@@ -175,3 +175,12 @@ def test_the_manual_lists_every_word(sheet):
     table = page[page.index("| kind | words |") :].split("\n\n")[0]
     listed = " ".join(re.findall("`(.+?)`", table)).split()
     assert sorted(listed) == sorted(entry["word"] for entry in sheet([[_]]).ask("words")["words"])
+
+
+def test_an_endless_wave_of_costly_edits_is_stopped(sheet):
+    endless = program(["[true]", '[@"/big/1 1" 1 + @"/big/1 1" put]', "while"])
+    big = [[_, "n", {"attributes": {"formula": 'sum(1 to 40000) + at("1 1")'}}], *[[_, 1]] * 100]
+    opened = sheet([[_, _], [_, with_event({"cell": "/p"})]], p=endless, big=big)
+    opened.enter("/g/1 1", "1")
+    assert "taken too long" in opened.cells()[0][0]["event_error"]
+    assert opened.values("/big") == [[1, 800_020_001]] * 100

@@ -77,7 +77,7 @@ function slider(cell, type, actions) {
     actions.put(range.valueAsNumber, range.classList.contains("dragged"));
     range.classList.add("dragged");
   };
-  range.onchange = () => range.classList.remove("dragged");
+  range.onchange = range.onpointerup = range.onblur = () => range.classList.remove("dragged");
   return [range, label];
 }
 

@@ -234,6 +234,8 @@ function chartOf(view, width) {
   return [
     html("div", { class: "row soft" }, keys),
     svg("svg", { width, height, role: "img", "aria-label": label }, parts),
+    view.rows.flat().some((cell) => cell.error && !cell.lacks_input) &&
+      html("p", { class: "notice warn" }, "Cells with errors are left out."),
     view.height > ROW_LIMIT && html("small", {}, `Only the first ${ROW_LIMIT} rows are drawn.`),
   ];
 }

@@ -29,6 +29,7 @@ export class Cursor {
     /** @type {number | null} Where a run of Tabs began, for Enter to return to. */
     this.tabbedFrom = null;
     this.isTypingOver = false; // The arrows then leave the cell, as in a spreadsheet.
+    this.isInWidget = false; // Space has given it the keys.
     this.original = "";
     this.editor = html("input", {
       class: "sheet-editor",
@@ -43,7 +44,10 @@ export class Cursor {
     this.editor.onblur = () => document.hasFocus() && this.commit();
     const { scroller } = table;
     scroller.onkeydown = (event) => this.onKey(event);
-    scroller.onfocus = () => this.isActive() || this.activate();
+    scroller.onfocus = () => {
+      this.isInWidget = false;
+      if (!this.isActive()) this.activate();
+    };
     scroller.onmousedown = (event) => this.onPress(event);
     scroller.onmouseover = (event) => this.onDrag(event);
     scroller.ondblclick = (event) => this.isOnWidget(event) || this.startEditing();
@@ -236,7 +240,8 @@ export class Cursor {
   useWidget() {
     const control = this.table.elementAt(this.i, this.j)?.querySelector("input, select, button");
     if (!(control instanceof HTMLElement)) return;
-    if (control.matches("select, [type=range]")) control.focus();
+    this.isInWidget = control.matches("select, [type=range]");
+    if (this.isInWidget) control.focus();
     else control.click();
   }
 

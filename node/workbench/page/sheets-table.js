@@ -274,15 +274,20 @@ export class Table {
     }
 
     const signature = JSON.stringify([cell, isSpare]);
-    if (signature === drawn.signature || element.querySelector(".dragged")) return;
-    drawn.signature = signature;
+    if (signature === drawn.signature) return;
     const hadFocus = element.contains(document.activeElement);
+    const hadKeys = hadFocus && this.cursor.isInWidget;
+    // A widget in use may be ahead of the sheet.
+    if (element.querySelector(".dragged") || (hadKeys && this.desk.session.waiting > 1)) return;
+    drawn.signature = signature;
     fill(
       element,
       i && j ? cell && contentsOf(cell, this.actionsFor(i, j)) : this.head(cell, i, j, isSpare),
     );
     element.title = cell?.error ?? cell?.event_error ?? (cell?.formula ? `=${cell.formula}` : "");
-    if (hadFocus) this.scroller.focus({ preventScroll: true });
+    const control = hadKeys ? element.querySelector("select, input") : null;
+    if (control instanceof HTMLElement) control.focus();
+    else if (hadFocus) this.scroller.focus({ preventScroll: true });
   }
 
   /**
