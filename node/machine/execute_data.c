@@ -107,6 +107,7 @@ EXECUTOR(splice)
         machine_fail(machine, "this range has no end in reach, so only a loop can go through it");
     heap_require(machine, count * sizeof(Value));
     vector_reserve(machine, vector, vector->count + (size_t)count);
+    machine_spend(machine, (size_t)count);
     for (size_t i = 0; i < (size_t)count; i++)
         vector_push(machine, vector,
                     value_of_number(parts[0].number + (double)i * parts[2].number));

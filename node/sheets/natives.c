@@ -124,6 +124,7 @@ Text *sheet_fold_name(Machine *machine, Bytes name)
 {
     Buffer *folded = &machine->scratch;
     buffer_truncate(folded, 0);
+    machine_spend(machine, name.length);
     bool is_after_gap = false;
     for (size_t at = 0; at < name.length;) {
         ucs4_t character = 0;

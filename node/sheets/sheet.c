@@ -1,17 +1,18 @@
-// Runs the engine a slice at a time, and steps in when a formula or an event will not end. Work is
-// counted in the machine's steps, so a sheet shows the same on any host.
+// Runs the engine a slice at a time, and steps in when a formula or an event will not end.
 #include <stdlib.h>
+#include <time.h>
 
 #include "node/library/simulation_state.h"
 #include "node/machine/lenient.h"
 #include "node/sheets/sheet_state.h"
 
-enum {
-    SLICE_STEPS = 20000,
-    RUNAWAY_SLICES = 250,  // For one formula, or all the events of one request.
-    OVERDUE_SLICES = 1500, // For all the formulas of one request.
-    REQUEST_SLICES = 3000,
-};
+enum { SLICE_STEPS = 4096 };
+
+// Steps are counted so that a sheet shows the same on any host. The processor's time is a backstop,
+// since a few steps, such as showing a huge text, cost far more than the rest.
+static const Work RUNAWAY = {5e6, 3};   // For one formula, or all the events of one request.
+static const Work OVERDUE = {30e6, 12}; // For all the formulas of one request.
+static const Work WHOLE_REQUEST = {60e6, 24};
 
 static const size_t MEMORY_LIMIT_BYTES = (size_t)2 << 30;
 
@@ -64,10 +65,28 @@ static void add_natives(Machine *workshop, void *context)
 typedef struct {
     Sheet *sheet;
     uint64_t test; // The one in progress at the last pause.
-    size_t slices_in_test;
-    size_t slices_in_formulas;
-    size_t slices_in_events;
+    Work on_test;
+    Work on_formulas;
+    Work on_events;
+    double paused_at_seconds;
 } Spending;
+
+static double processor_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static bool exceeds(Work spent, Work limit)
+{
+    return spent.steps > limit.steps || spent.seconds > limit.seconds;
+}
+
+static Work add_slice(Work *spent, double seconds)
+{
+    return *spent = (Work){spent->steps + SLICE_STEPS, spent->seconds + seconds};
+}
 
 static bool is_testing_formula(const Machine *machine)
 {
@@ -88,16 +107,16 @@ static void give_up_formula(Machine *machine, const char *cause)
     watcher_give_up(machine);
 }
 
-static void watch_formulas(Machine *machine, Spending *spending)
+static void watch_formulas(Machine *machine, Spending *spending, double seconds)
 {
     bool is_same_test = machine->observer && spending->test == machine->watchers.tests;
-    spending->slices_in_test = is_same_test ? spending->slices_in_test + 1 : 0;
+    spending->on_test = is_same_test ? add_slice(&spending->on_test, seconds) : (Work){0};
     spending->test = machine->watchers.tests;
-    bool is_overdue = ++spending->slices_in_formulas > OVERDUE_SLICES ||
+    bool is_overdue = exceeds(add_slice(&spending->on_formulas, seconds), OVERDUE) ||
                       machine->heap.bytes > MEMORY_LIMIT_BYTES / 4 * 3;
     if (is_testing_formula(machine) && is_overdue)
         give_up_formula(machine, SHEET_OVERDUE);
-    else if (is_testing_formula(machine) && spending->slices_in_test > RUNAWAY_SLICES)
+    else if (is_testing_formula(machine) && exceeds(spending->on_test, RUNAWAY))
         give_up_formula(machine, SHEET_RUNAWAY);
     if (is_overdue && !machine->observer) {
         lenient_cut_short(machine, SHEET_OVERDUE);
@@ -108,16 +127,19 @@ static void watch_formulas(Machine *machine, Spending *spending)
 static void look_at_pause(Machine *machine, void *context)
 {
     Spending *spending = context;
-    spending->sheet->slices++;
+    double seconds = processor_seconds() - spending->paused_at_seconds;
+    spending->paused_at_seconds += seconds;
+    add_slice(&spending->sheet->spent, seconds);
     if (machine->watchers.is_settling)
-        watch_formulas(machine, spending);
-    else if (is_between_edits_of_event(machine) && ++spending->slices_in_events > RUNAWAY_SLICES)
+        watch_formulas(machine, spending, seconds);
+    else if (is_between_edits_of_event(machine) &&
+             exceeds(add_slice(&spending->on_events, seconds), RUNAWAY))
         process_end(machine, machine->current, VALUE_NONE);
 }
 
 bool sheet_is_out_of_time(const Sheet *self)
 {
-    return self->slices > REQUEST_SLICES;
+    return exceeds(self->spent, WHOLE_REQUEST);
 }
 
 // The only failure that a cell's code cannot catch is a lack of memory.
@@ -136,8 +158,8 @@ static void blame_cell(Machine *machine, void *context)
 static bool run_to_end(Sheet *self, Error *error)
 {
     Machine *machine = self->simulation->machine;
-    Spending spending = {.sheet = self};
-    self->slices = 0;
+    Spending spending = {.sheet = self, .paused_at_seconds = processor_seconds()};
+    self->spent = (Work){0};
     while (machine->state == MACHINE_RUNNING) {
         SimulationState state = simulation_run(self->simulation, SLICE_STEPS);
         if (state == SIMULATION_FAILED)

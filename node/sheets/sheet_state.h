@@ -5,6 +5,11 @@
 #include "node/library/simulation.h"
 #include "node/sheets/sheet.h"
 
+typedef struct {
+    double steps;
+    double seconds;
+} Work;
+
 struct Sheet {
     Model *model;
     Simulation *simulation;
@@ -14,7 +19,7 @@ struct Sheet {
     long long version;
     long long document_version;
     Buffer svg;         // Working space that a failure cannot leak.
-    size_t slices;      // That the request in hand has taken.
+    Work spent;         // On the request in hand.
     bool was_cut_short; // Some formulas were left untested for lack of time.
 };
 

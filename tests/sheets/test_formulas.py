@@ -233,3 +233,8 @@ def test_a_huge_value_is_shown_in_brief(sheet):
     long = '=new t <- "x"; for i in 1 to 22 do t <- t # t; t'
     opened = sheet([[_, _, _], [_, tangle, long]])
     assert opened.values() == [["[[…, …], […, …]]", "x" * 300 + "…"]]
+
+
+def test_an_endless_loop_of_costly_steps_is_stopped(sheet):
+    loop = '=new t <- glue(1 to 200000, ","); new u <- t # "x"; while t < u do 1'
+    assert "ran too long" in sheet([[_, _], [_, loop]]).values()[0][0]

@@ -177,10 +177,9 @@ def test_the_manual_lists_every_word(sheet):
     assert sorted(listed) == sorted(entry["word"] for entry in sheet([[_]]).ask("words")["words"])
 
 
-def test_an_endless_wave_of_costly_edits_is_stopped(sheet):
-    endless = program(["[true]", '[@"/big/1 1" 1 + @"/big/1 1" put]', "while"])
-    big = [[_, "n", {"attributes": {"formula": 'sum(1 to 40000) + at("1 1")'}}], *[[_, 1]] * 100]
-    opened = sheet([[_, _], [_, with_event({"cell": "/p"})]], p=endless, big=big)
+def test_an_endless_wave_of_costly_words_is_stopped(sheet):
+    endless = program([5, "@/big/1 1", "put", "[true]", "[@/big size pop]", "while"])
+    opened = sheet([[_, _], [_, with_event({"cell": "/p"})]], p=endless, big=program(*[[1]] * 2000))
     opened.enter("/g/1 1", "1")
     assert "taken too long" in opened.cells()[0][0]["event_error"]
-    assert opened.values("/big") == [[1, 800_020_001]] * 100
+    assert opened.values("/big", rows=(1, 1)) == [[1]]
