@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "node/library/bags.h"
+#include "node/library/simulation_state.h"
 #include "node/machine/agenda.h"
 #include "node/machine/resource.h"
 #include "node/machine/show.h"
@@ -134,6 +136,19 @@ static void append_unfinished(Machine *machine, const Vector *processes, Buffer 
         buffer_format(out, " and %zu more", count - NAMED_PROCESSES);
 }
 
+// One with no name of its own, such as a bag, goes by the first top-level name that holds it.
+static Value name_of(Machine *machine, const Native *native)
+{
+    if (native->kind->is_named)
+        return native->fields[0];
+    const Record *globals = simulation_globals(simulation_of(machine));
+    for (Field *field = NULL; native->kind == &bag_kind && (field = record_next(globals, field));)
+        if (value_same(machine->globals[(size_t)field->value.number]->value,
+                       value_of_object(native)))
+            return field->key;
+    return VALUE_NONE;
+}
+
 // A ticket holds the processes that are joined, or the thing in whose line it stands.
 static void append_ticket(Machine *machine, const Native *ticket, Buffer *out)
 {
@@ -147,8 +162,9 @@ static void append_ticket(Machine *machine, const Native *ticket, Buffer *out)
     buffer_append_string(out, ticket->kind->awaited ?: ticket->kind->name);
     for (size_t i = 0; i < ticket->count; i++) {
         const Native *owner = value_as(ticket->fields[i], OBJECT_NATIVE);
-        if (owner && owner->kind->is_named)
-            buffer_format(out, ", %.*s", BYTES_FORMAT(value_bytes(owner->fields[0])));
+        Value name = owner ? name_of(machine, owner) : VALUE_NONE;
+        if (value_is(name, OBJECT_TEXT))
+            buffer_format(out, " (%.*s)", BYTES_FORMAT(value_bytes(name)));
     }
 }
 

@@ -31,7 +31,7 @@ static Standing standing_of(Player *player, Request *request, const char *file)
     buffer_release(&path);
     if (is_model)
         return is_saved ? FILE_IS_OWN : FILE_IS_UNTITLED;
-    if (file && program_file(player->program, file))
+    if (file && names_find(&player->sources, bytes_of_string(file)) != NO_NAME)
         return FILE_IS_OWN;
     request_refuse(request, HTTP_NOT_FOUND, "'%s' is neither the model nor one of its imports",
                    file ? file : "");
@@ -98,17 +98,27 @@ static json_t *verdict_on(const Program *program)
                      "warnings", json_of_string(model ? model_warnings(model) : ""));
 }
 
+// Needs no lock, so a long compilation holds nothing up.
+static Program *compile_with(Player *player, const SourceFile *unsaved)
+{
+    Buffer path = {0};
+    find_model(player, &path);
+    Program *program = program_compile(buffer_string(&path), unsaved);
+    buffer_release(&path);
+    return program;
+}
+
 void editor_check(void *player, Request *request)
 {
     SourceFile unsaved = {0};
     if (!unpack_source(request, &unsaved))
         return;
-    Buffer path = {0};
-    find_model(player, &path);
-    Program *program = program_compile(buffer_string(&path), &unsaved);
+    Program *program = compile_with(player, &unsaved);
+    player_lock(player);
+    player_note_sources(player, program);
+    player_unlock(player);
     request_reply(request, verdict_on(program));
     program_destroy(program);
-    buffer_release(&path);
 }
 
 static json_t *load(Player *player, const SourceFile *unsaved)
@@ -123,10 +133,13 @@ void editor_try(void *player, Request *request)
     SourceFile unsaved = {0};
     if (!unpack_source(request, &unsaved))
         return;
+    // A text that does not compile leaves the run as it is.
+    Program *trial = compile_with(player, &unsaved);
     player_lock(player);
     if (standing_of(player, request, unsaved.name) != FILE_IS_FOREIGN)
-        request_reply(request, load(player, &unsaved));
+        request_reply(request, trial->model ? load(player, &unsaved) : verdict_on(trial));
     player_unlock(player);
+    program_destroy(trial);
 }
 
 // Saving
@@ -201,8 +214,7 @@ static bool write_source(Saving *self, Request *request, const char *name)
 
 static bool is_plain_model_name(const char *name)
 {
-    const char *extension = name ? strrchr(name, '.') : NULL;
-    return extension && strcmp(extension, ".flex") == 0 && name[0] != '.' && !strchr(name, '/');
+    return name && is_named_as_source(name) && name[0] != '.' && !strchr(name, '/');
 }
 
 static void save(Player *player, Request *request, Saving *saving)

@@ -62,10 +62,13 @@ json_t *frame_of_program(const Player *player)
     const Program *program = player->program;
     Model *model = program->model;
     json_t *files = json_array();
-    for (const SourceFile *file = program->files; file != program->files + program->file_count;
-         file++)
-        json_array_append_new(files, json_pack("{s:o, s:o}", "name", json_of_string(file->name),
-                                               "text", json_of_bytes(buffer_bytes(&file->text))));
+    for (size_t i = 0; i < program->file_count; i++) {
+        const SourceFile *file = &program->files[i];
+        if (model || i == 0 || is_named_as_source(file->name))
+            json_array_append_new(files,
+                                  json_pack("{s:o, s:o}", "name", json_of_string(file->name),
+                                            "text", json_of_bytes(buffer_bytes(&file->text))));
+    }
     json_t *params = json_array();
     for (size_t i = 0; model && i < model->parameter_count; i++)
         json_array_append_new(params, declaration_of(model, &model->parameters[i]));

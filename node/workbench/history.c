@@ -137,6 +137,10 @@ static size_t least_useful(const History *self, uint64_t here)
 
 void history_add_snapshot(History *self, Snapshot *snapshot)
 {
+    if (snapshot->image.length > HISTORY_IMAGES_LIMIT_BYTES) {
+        snapshot_destroy(snapshot);
+        return;
+    }
     uint64_t events = snapshot->counts.events;
     self->snapshots = memory_reserve((void *)self->snapshots, &self->snapshot_capacity,
                                      self->snapshot_count + 1, sizeof(Snapshot *));

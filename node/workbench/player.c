@@ -7,6 +7,7 @@
 #include "common/clock.h"
 #include "common/embed.h"
 #include "common/memory.h"
+#include "node/machine/agenda.h"
 #include "node/workbench/frame.h"
 
 EMBED_TEXT(untitled_source, "node/workbench/untitled.flex");
@@ -62,11 +63,16 @@ static void set_mode(Player *self, PlayerMode mode)
     self->clock_read_ns = clock_now_ns();
 }
 
+// A program that leaves nothing to happen is run to its end, unless it could still be pointed at.
 static bool is_still_setting_up(const Player *self)
 {
     const Machine *machine = replay_machine(self->replay);
-    return self->goal.awaits_main && self->goal.moment.events < SET_UP_EVENT_LIMIT &&
-           machine->state == MACHINE_RUNNING && machine->main->state == STATE_ACTIVE;
+    if (!self->goal.awaits_main || self->goal.moment.events == SET_UP_EVENT_LIMIT ||
+        machine->state != MACHINE_RUNNING)
+        return false;
+    if (machine->main->state != STATE_TERMINATED)
+        return machine->main->state == STATE_ACTIVE;
+    return agenda_next_time(machine) == INFINITY && !picture_has_pointer(self->replay->simulation);
 }
 
 static void seek_slice(Player *self)
@@ -268,6 +274,13 @@ static Program *compile(Player *self, const SourceFile *unsaved)
     return program;
 }
 
+void player_note_sources(Player *self, const Program *program)
+{
+    for (size_t i = 1; i < program->file_count; i++)
+        if (is_named_as_source(program->files[i].name))
+            names_add(&self->sources, bytes_of_string(program->files[i].name));
+}
+
 static void start_program(Player *self, Program *program)
 {
     Program *former = self->program;
@@ -279,6 +292,7 @@ static void start_program(Player *self, Program *program)
     set_mode(self, PLAYER_PAUSED);
     self->program = program;
     self->edition++;
+    player_note_sources(self, program);
     carry_pauses(&self->pauses, program);
     if (program->model) {
         Settings settings = settings_still_wanted(&self->spare_settings,
@@ -338,6 +352,7 @@ static void release(Player *self)
     pauses_release(&self->pauses);
     program_destroy(self->program);
     settings_release(&self->spare_settings);
+    names_release(&self->sources);
     buffer_release(&self->cause);
     pthread_cond_destroy(&self->changed);
     pthread_mutex_destroy(&self->lock);

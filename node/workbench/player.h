@@ -22,6 +22,7 @@ typedef struct {
 
     Program *program;
     uint64_t edition; // Counts compilations.
+    Names sources;    // Every import that the model has had, which the editor may still have open.
     uint64_t seed;
     Settings spare_settings; // Kept while the program does not compile.
     History *history;        // These two are NULL then.
@@ -53,6 +54,8 @@ void player_unlock(Player *self);
 // Compiles the model's files again, with `unsaved` standing in for one if it is not NULL, and
 // starts a new run. Params keep their values, unless their declarations have changed.
 void player_load(Player *self, const SourceFile *unsaved);
+
+void player_note_sources(Player *self, const Program *program);
 
 // Tells the pages how things stand, and gives what it told them.
 json_t *player_publish(Player *self);

@@ -123,3 +123,9 @@ const Table *program_table(Program *self, const char *name, const Setting *setti
         *error = *self->tables[index].refusal;
     return self->tables[index].table;
 }
+
+bool is_named_as_source(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+    return extension && strcmp(extension, ".flex") == 0;
+}

@@ -40,3 +40,7 @@ const SourceFile *program_file(const Program *self, const char *name);
 // Gives NULL and an error if it cannot be read. `settings` are those of the run that asks.
 const Table *program_table(Program *self, const char *name, const Setting *settings,
                            size_t setting_count, Error *error);
+
+// Any file can be named in an import, but only one that ends in ".flex" is shown or edited for
+// that.
+bool is_named_as_source(const char *path);

@@ -249,7 +249,7 @@ def test_the_machine_is_listed_in_order(serve):
     waits = {wait["awaited"]: wait for wait in machine["waits"]}
     assert {awaited: wait["waiting"]["first"] for awaited, wait in waits.items()} == {
         "desk": ["client 3", "client 2"],
-        "an item from a bag": ["act, line 7"],
+        "an item from a bag (mail)": ["act, line 7"],
         "the end of client 1": ["act, line 8"],
         "the condition of line 9": ["act, line 9"],
     }
@@ -395,6 +395,13 @@ def test_the_series_are_means_over_time(serve):
         {"name": "depth", "values": [4, 4]}
     ]
     assert server.get("/api/live/series", to=10, points=4)["series"][0]["values"] == [2, 2, 6, 6]
+
+
+def test_the_series_of_a_long_run_keep_their_shape(serve):
+    server = serve(source='for turn in 0 to 99_999 do [ track("ramp", turn); hold 1 ]')
+    to_the_end(server)
+    values = server.get("/api/live/series", points=4)["series"][0]["values"]
+    assert values == pytest.approx([12500, 37500, 62500, 87500], abs=25)
 
 
 def test_a_table_stays_as_it_was_read_until_a_restart(serve, tmp_path):

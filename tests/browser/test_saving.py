@@ -55,6 +55,25 @@ def test_only_the_model_and_its_imports_are_reached(serve, tmp_path):
     assert server.get("/api/live")["shown"][0]["text"] == "2"
 
 
+def test_an_import_stays_within_reach_but_only_if_it_is_flex(serve, tmp_path):
+    (tmp_path / "part.flex").write_text("n <- 1\n")
+    (tmp_path / "notes.txt").write_text("dear diary\nprivate")
+    server = serve(source='import "part.flex"\n')
+    assert save(server, 'import "notes.txt"\n', version=version(server)).json()["error"]
+    assert b"private" not in server.request("GET", "/api/model").body
+    assert save(server, "x", "notes.txt", overwrite=True).status == 404
+    assert save(server, "n <- 2\n", "part.flex", version=version(server, "part.flex")).status == 200
+
+
+def test_trying_a_text_that_does_not_compile_leaves_the_run(serve):
+    server = serve(source="Show <- 1\n")
+    assert "unknown name" in server.post("/api/source/try", file="model.flex", text="x")["error"]
+    assert server.get("/api/live")["state"] == "done"
+    server.post("/api/source/try", file="model.flex", text="Show <- 2")
+    assert server.live("restart")["shown"][0]["text"] == "2"
+    assert server.live("restart", saved=True)["shown"][0]["text"] == "1"
+
+
 def test_an_untitled_model_is_saved_under_a_new_plain_name(serve, tmp_path):
     (tmp_path / "taken.flex").write_text("1")
     server = serve()

@@ -23,18 +23,36 @@ const tabs = VIEWS.map((view) => ({
 
 /** @param {string} name */
 function loadStyle(name) {
-  return new Promise((resolve) => {
+  return new Promise((onload, onerror) => {
     const href = address(`${name}.css`);
-    document.head.append(html("link", { rel: "stylesheet", href, onload: resolve }));
+    document.head.append(html("link", { rel: "stylesheet", href, onload, onerror }));
   });
 }
 
+/** A browser remembers a module that it could not fetch, so only a reload tries it again. */
+function offerReload() {
+  return html("p", { class: "notice bad row", role: "alert" },
+    html("span", { class: "grows" }, "This view could not be loaded."),
+    html("button", { onclick: () => location.reload() }, "Reload"));
+}
+
 /** @param {Tab} tab */
-async function load(tab) {
+async function fetchModule(tab) {
   const style = tab.styled && loadStyle(tab.name);
   /** @type {ViewModule} */
   const module = await import(`./${tab.name}.js`);
   await style;
+  return module;
+}
+
+/** @param {Tab} tab */
+async function load(tab) {
+  /** @type {ViewModule} */
+  const standIn = { mount: (root) => fill(root, offerReload()) };
+  const module = await fetchModule(tab).catch((error) => {
+    console.error(error);
+    return standIn;
+  });
   await module.mount(tab.root);
   return module;
 }

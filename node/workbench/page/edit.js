@@ -41,6 +41,11 @@ function isChanged({ text, savedText }) {
   return text !== savedText;
 }
 
+/** @param {string} file */
+function optionFor(file) {
+  return html("option", { value: file }, baseName(file));
+}
+
 /** @param {import("./source.js").Problem} problem */
 function problemButton({ file, line, column, severity, message }) {
   const onclick = async () => {
@@ -103,6 +108,7 @@ async function open(file) {
   }
   conflict.hidden ||= file !== opened?.file;
   opened = document;
+  if (![...files.options].some(({ value }) => value === file)) files.append(optionFor(file));
   files.value = file;
   pane.show(document.text);
   drawStatus();
@@ -165,7 +171,7 @@ function followModel(model) {
   const names = model.files.map(({ name }) => name);
   const changed = [...documents.values()].filter((each) => each.version && isChanged(each));
   const listed = [...new Set([...names, ...changed.map(({ file }) => file)])];
-  fill(files, listed.map((name) => html("option", { value: name }, baseName(name))));
+  fill(files, listed.map(optionFor));
   if (opened && listed.includes(opened.file)) files.value = opened.file;
   else if (!wasUntitled && names.length > 0) open(names[0]);
 }
