@@ -128,6 +128,7 @@ export class Session {
     this.queue = Promise.resolve();
     this.waiting = 0;
     this.unsent = 0;
+    this.refusals = 0; // After one, a widget may show what the sheet does not hold.
   }
 
   /**
@@ -158,7 +159,10 @@ export class Session {
       request: { ...request, version, focus, views },
     });
     this.version = reply.version;
-    if (reply.error) toast(reply.error, "bad");
+    if (reply.error) {
+      this.refusals++;
+      toast(reply.error, "bad");
+    }
     if (!reply.views) this.refresh();
     this.onReply(reply);
     panels.forEach((panel, index) => {

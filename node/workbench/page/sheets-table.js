@@ -273,13 +273,14 @@ export class Table {
       element.style.width = `${this.edges[i + 1] - this.edges[i]}px`;
     }
 
-    const signature = JSON.stringify([cell, isSpare]);
+    const signature = JSON.stringify([cell, isSpare, this.desk.session.refusals]);
     if (signature === drawn.signature) return;
     const hadFocus = element.contains(document.activeElement);
     const hadKeys = hadFocus && this.cursor.isInWidget;
     // A widget in use may be ahead of the sheet.
-    if (element.querySelector(".dragged") || (hadKeys && this.desk.session.waiting > 1)) return;
-    drawn.signature = signature;
+    const isAhead = element.querySelector(".dragged") || (hadKeys && this.desk.session.waiting > 1);
+    drawn.signature = isAhead ? "" : signature;
+    if (isAhead) return;
     fill(
       element,
       i && j ? cell && contentsOf(cell, this.actionsFor(i, j)) : this.head(cell, i, j, isSpare),
