@@ -22,8 +22,9 @@ struct JobSaves {
 
 JobSaves *job_saves_new(const SessionOptions *options)
 {
+    // Any node will do: the one that took the job may be gone by the time that it is done.
     const StoreAccess access = {options->store_folder,
-                                {options->cluster_file, options->key_file, options->via}};
+                                {options->cluster_file, options->key_file, .via = NULL}};
     JobSaves *self = memory_new(1, sizeof *self);
     pthread_mutex_init(&self->lock, NULL);
     self->client = store_access_open(&access);

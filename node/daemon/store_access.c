@@ -25,6 +25,7 @@ static bool call_cluster(void *context, Bytes request, bool writes, Buffer *repl
             self->connection = connection_open(&self->options, error);
         if (!self->connection)
             return false;
+        self->options.via = NULL; // It was only the node to start with, and may go down.
         if (connection_call(self->connection, CHANNEL_USER_STORE, request, REPLY_TIMEOUT_MS, reply,
                             error))
             return true;

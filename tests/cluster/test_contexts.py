@@ -1,10 +1,12 @@
 """Contexts in the store of real daemons: several users, and nodes that go down."""
 
 import shutil
+import signal
 
 import pytest
 
 from tests.harness import ROOT
+from tests.harness.cluster import wait_until
 from tests.harness.contexts import User
 
 WARD = ROOT / "tests" / "contexts" / "models" / "ward.flex"
@@ -110,7 +112,7 @@ def test_the_node_stops_an_open_repl_that_has_lost_its_right(cluster, admin, fla
 
 
 def test_a_repl_outlasts_a_node_and_loses_nothing_without_a_majority(cluster, admin):
-    with admin.sitting("a") as sitting:
+    with admin.adding("--via=n1").sitting("a") as sitting:
         assert sitting.ask("x <- 1; x") == "1"
         cluster.kill("n1")
         assert sitting.ask("x <- 2; x") == "2"
@@ -124,6 +126,19 @@ def test_a_repl_outlasts_a_node_and_loses_nothing_without_a_majority(cluster, ad
     assert admin.look("a", "x") == ["3"]
     cluster.stop()
     assert "cannot reach" in admin.refused(3, "repl", "--context=a", typed="1")
+
+
+@pytest.mark.parametrize("flags", [["--context=a"], []])
+def test_a_run_saves_after_the_node_that_took_it_has_gone(cluster, admin, flags):
+    model = admin.write("model.flex", 'for i in 1 to 1e8 do none\nx <- 7\nsave("v", x)')
+    client = cluster.spawn("run", admin.folder / model, "--via=n1", *flags)
+    wait_until(lambda: cluster.jobs(), "the job is accepted")
+    client.send_signal(signal.SIGSTOP)
+    cluster.kill("n1")
+    client.send_signal(signal.SIGCONT)
+    cluster.finish(client)
+    assert admin.run("repl", typed='load("v")').stdout == "7\n"
+    assert not flags or admin.look("a", "x") == ["7"]
 
 
 def test_chunks_survive_gc_repair_and_backup(cluster, admin, flexm):
