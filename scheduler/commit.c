@@ -45,17 +45,17 @@ static bool may_go_on(Scheduler *self, Job *job, const StoreReply *reply)
     return false;
 }
 
-static void finish(Scheduler *self, Job *job)
+static void finish(Scheduler *self, Job *job, CommitStanding standing)
 {
     commit_release(self, job);
-    job->has_committed = true;
+    job->commit_standing = standing;
 }
 
-// The client meets the same trouble in the same pieces, and tells the user.
+// The job fails. A client meets the same trouble in the same pieces, and tells the user.
 static void give_up(Scheduler *self, Job *job, const char *reason)
 {
     log_event(LOG_ERROR, "the saves of job %s are not committed: %s", job->record.id.text, reason);
-    finish(self, job);
+    finish(self, job, COMMIT_IS_REFUSED);
 }
 
 // What is left behind only takes room, and the next commit will see to it.
@@ -69,7 +69,7 @@ static void on_committed(Scheduler *self, void *asker, const StoreReply *reply)
     size_t count = saves_settle(saves, &error) ? saves_keep_superseded_keys(saves) : 0;
     for (size_t i = 0; i < count; i++)
         archive_discard(self, saves->keys[i]);
-    finish(self, job);
+    finish(self, job, COMMIT_IS_DONE);
 }
 
 static void write_record(Scheduler *self, Job *job)
@@ -97,7 +97,7 @@ static void on_earlier_saves(Scheduler *self, void *asker, const StoreReply *rep
         archive_list_saves(self, job->record.submitter.text, reply->records[reply->count - 1].key,
                            then(job, on_earlier_saves));
     else if (saves_have_commit(earlier, job->record.id.text))
-        finish(self, job);
+        finish(self, job, COMMIT_IS_DONE);
     else
         write_record(self, job);
 }
@@ -122,7 +122,7 @@ static void write_values(Scheduler *self, Job *job)
     Error error;
     commit->values = self->host.save_reader->list(commit->reader, &commit->value_count);
     if (commit->value_count == 0) {
-        finish(self, job);
+        finish(self, job, COMMIT_IS_DONE);
     } else if (packed_saves_make(&commit->packed, commit->values, commit->value_count, &error)) {
         commit->blobs = memory_new(commit->packed.blob_count, sizeof(Hash));
         archive_put_blob(self, commit->packed.blobs[0], then(job, on_blob_written));
@@ -172,7 +172,8 @@ static void on_results(Scheduler *self, void *asker, const StoreReply *reply)
 // A client that may end the job early knows which of its tasks count, and commits for itself.
 bool commit_is_due(const Scheduler *self, const Job *job)
 {
-    return job->record.may_save && self->host.save_reader && !job->has_committed &&
+    return job->record.may_save && self->host.save_reader &&
+           job->commit_standing == COMMIT_IS_OPEN &&
            job->harvest.failed_task >= job->record.task_end &&
            !(job->record.may_end_early && ms_since(self, job->follower_ms) < SILENCE_MS);
 }

@@ -29,6 +29,7 @@ typedef struct {
 } Crashes;
 
 typedef struct Commit Commit;
+typedef enum { COMMIT_IS_OPEN, COMMIT_IS_DONE, COMMIT_IS_REFUSED } CommitStanding;
 
 typedef struct {
     JobRecord record;
@@ -65,7 +66,7 @@ typedef struct {
 
     Spans checkpointed; // Unfinished tasks that may have checkpoints.
     Commit *commit;     // While its saves are being committed.
-    bool has_committed;
+    CommitStanding commit_standing;
 
     // For a brood; see broods.h.
     JobId root;

@@ -54,7 +54,8 @@ static void on_results_written(Scheduler *self, void *asker, const StoreReply *r
 static JobRecord ending_of(const Scheduler *self, const Job *job)
 {
     JobRecord record = job->record;
-    bool failed = job->harvest.failed_task < record.task_end;
+    bool failed =
+        job->harvest.failed_task < record.task_end || job->commit_standing == COMMIT_IS_REFUSED;
     job_record_end(&record, failed ? JOB_FAILED : JOB_COMPLETED, job_task_end(job),
                    calendar_ms(self));
     return record;

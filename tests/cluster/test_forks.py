@@ -156,6 +156,16 @@ def test_the_last_scenario_s_save_wins_and_then_the_last_replication_s(
     assert cluster.run("run", model, "--format=none").stdout == "[2, 2]\n"
 
 
+def test_a_job_that_saves_past_the_limit_fails_and_commits_nothing(make_cluster, tmp_path):
+    cluster = make_cluster()
+    job = cluster.detach(write(tmp_path, 'for n in 1 to 60000 do save("name" # n, n)\n'))
+    wait_until(lambda: cluster.jobs()[job]["state"] != "running", "the job ends")
+    assert cluster.jobs()[job]["state"] == "failed"
+    assert "the job saves under more than" in cluster.run("attach", job, status=1).stderr
+    reader = write(tmp_path, 'Show <- load("name1")\n')
+    assert cluster.run("run", reader, "--format=none").stdout == "none\n"
+
+
 def test_a_job_with_sites_commits_their_saves(make_cluster, tmp_path):
     cluster = make_cluster()
     model = write(

@@ -45,8 +45,8 @@ BUGS = {
     ),
     "a new owner takes a job's saves to be committed": (
         "scheduler/commit.c",
-        "!job->has_committed &&",
-        "!job->has_committed && !job->former_term &&",
+        "return job->record.may_save &&",
+        "return job->record.may_save && !job->former_term &&",
         "the saves of job .* are lost",
     ),
     "a repeated report counts twice": (
