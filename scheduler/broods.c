@@ -169,6 +169,8 @@ void brood_advance(Scheduler *self, Job *brood)
         spans_remove(&brood->waiting, span_of_tasks(task, task + 1));
         brood->overdue_task = task;
     }
-    if ((is_awaited && has_news_of(brood, task)) || brood->harvest.bytes >= WAKING_BYTES)
+    bool has_cause = is_awaited && (has_news_of(brood, task) ||
+                                    (lender->would_lend && broods_are_wanted(self, lender)));
+    if (has_cause || brood->harvest.bytes >= WAKING_BYTES)
         lender->awaited = (LentTask){0};
 }

@@ -19,7 +19,7 @@ void broods_withdraw(Scheduler *self, Share *lender, Withdrawal withdrawal);
 
 unsigned broods_count_seats_taken(const Share *lender);
 
-// Stops the share until something comes back of that task.
+// Stops the share until something comes back of that task, or it can lend more.
 void broods_await(Scheduler *self, Share *lender, LentTask awaited);
 
 // Appends what has come back since the lender's last turn, as in scheduler/returns.h.

@@ -45,6 +45,14 @@ static bool is_owed_pieces(const Visit *visit)
            visit->cursor.task < record->task_end;
 }
 
+// A client that has the last piece may start a job that loads what this one saved.
+static bool would_outrun_commit(const Visit *visit, const Batch *batch)
+{
+    const JobRecord *record = &visit->record;
+    return record->state == JOB_RUNNING && record->may_save && !record->may_end_early &&
+           batch->span.end.task >= record->task_count;
+}
+
 static void on_segments(Scheduler *self, void *asker, const StoreReply *reply)
 {
     Visit *visit = asker;
@@ -53,7 +61,9 @@ static void on_segments(Scheduler *self, void *asker, const StoreReply *reply)
     const char *job = visit->record.id.text;
     Batch batch = batch_start(visit->cursor);
     bool is_readable = archive_read_results(reply, &batch);
-    if (batch.count > 0 || (is_readable && !visit->expects_pieces))
+    if (would_outrun_commit(visit, &batch))
+        deliver(self, visit, &(Batch){0});
+    else if (batch.count > 0 || (is_readable && !visit->expects_pieces))
         deliver(self, visit, &batch);
     else if (is_readable && reply->has_more && reply->count > 0)
         archive_list_results(self, job, visit->cursor, reply->records[reply->count - 1].key, false,

@@ -319,6 +319,7 @@ static void note_loans(Scheduler *self, Share *share, const TurnOutcome *outcome
     if (outcome->loan.number)
         brood_start(self, share, &outcome->loan);
     broods_await(self, share, outcome->awaited);
+    share->would_lend = outcome->would_lend;
     // The receipt will tell whether the job's own tasks have run out.
     share->has_news |= outcome->would_lend;
 }

@@ -65,6 +65,7 @@ struct Share {
     PointerList broods;  // Job: what the task in hand has lent.
     LentTask awaited;
     uint64_t awaited_ms;
+    bool would_lend; // The task has more forks that are ripe.
     Checkpoints checkpoints;
     PointerList channels; // See post.c.
     unsigned crowding;    // Rises while its turns follow another job's.

@@ -121,6 +121,9 @@ static TableAnswer peek_table(void *context, const char *name, const Table **tab
 static TableAnswer on_table(void *context, const char *name, const Table **table, Error *error)
 {
     Task *self = context;
+    // A lent fork's joiner asks for the table again, and takes the note.
+    if (self->fork)
+        return peek_table(self, name, table, error);
     const PlanTable *found = plan_table(self->plan, name);
     size_t known = self->asked_tables.count;
     if (found && found->was_asked && names_add(&self->asked_tables, bytes_of_string(name)) == known)

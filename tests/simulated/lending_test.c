@@ -28,6 +28,17 @@ static void a_tree_of_forks_spreads_further_than_its_first_level(void **state)
     trial_end(world);
 }
 
+// Each fork needs a loan of its own, as when its arguments are large.
+static void a_lender_goes_on_lending_while_it_waits_for_a_slow_fork(void **state)
+{
+    (void)state;
+    World *world = trial_cluster(TOPOLOGY_DEMOCRATIC, 8);
+    Recipe recipe = {.tasks = 1, .forks = 32, .fork_us = 10 * SECOND, .loan_forks = 1};
+    world->nodes[1]->slowness = 6;
+    trial_await(trial_submit(world, recipe, 0, 0), 65 * SECOND);
+    trial_end(world);
+}
+
 static void nothing_is_lent_while_the_job_s_own_tasks_wait(void **state)
 {
     (void)state;
@@ -163,7 +174,15 @@ static void a_lent_task_s_checkpoints_go_when_it_is_back(void **state)
     trial_end(world);
 }
 
-// Its owner dies so many milliseconds after the last task is due to end.
+static bool has_last_piece(World *world, void *subject)
+{
+    (void)world;
+    const SimUser *user = subject;
+    return user->taken.task == user->recipe.tasks;
+}
+
+// The owner dies at each moment around the job's end. A user's next job may begin as soon as the
+// last piece has come.
 static void saves_are_committed_wherever_the_owner_dies(void **state)
 {
     (void)state;
@@ -175,7 +194,7 @@ static void saves_are_committed_wherever_the_owner_dies(void **state)
         sim_user_wish(user, WISH_SUBMIT);
         world_run_for(world, SECOND + late_ms * MILLISECOND);
         sim_node_kill(world->nodes[3]);
-        trial_await(user, 20 * SECOND);
+        assert_true(world_run_until(world, has_last_piece, user, 20 * SECOND));
         assert_true(sim_saves_are_committed(user));
         trial_end(world);
     }
@@ -203,6 +222,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_task_s_forks_fill_every_topology),
         cmocka_unit_test(a_tree_of_forks_spreads_further_than_its_first_level),
+        cmocka_unit_test(a_lender_goes_on_lending_while_it_waits_for_a_slow_fork),
         cmocka_unit_test(nothing_is_lent_while_the_job_s_own_tasks_wait),
         cmocka_unit_test(a_long_job_does_not_shut_out_another_s_forks),
         cmocka_unit_test(cancelling_a_job_stops_its_forks),

@@ -44,11 +44,11 @@ uint64_t recipe_task_us(const Recipe *self, uint64_t task)
     return self->task_us + scramble(self->salt ^ task) % (self->spread_us + 1);
 }
 
-Recipe recipe_of_forks(const Recipe *self, uint64_t first)
+Recipe recipe_of_forks(const Recipe *self, uint64_t count)
 {
     return (Recipe){
         .salt = scramble(self->salt),
-        .tasks = self->forks - first,
+        .tasks = count,
         .task_us = self->fork_us,
         .more_pieces = self->more_pieces,
         .piece_bytes = self->piece_bytes,
@@ -56,6 +56,7 @@ Recipe recipe_of_forks(const Recipe *self, uint64_t first)
         .input_bytes = self->input_bytes,
         .forks = self->fork_depth > 0 ? self->forks : 0,
         .fork_us = self->fork_us,
+        .loan_forks = self->loan_forks,
         .fork_depth = self->fork_depth > 0 ? self->fork_depth - 1 : 0,
     };
 }

@@ -20,6 +20,7 @@ typedef struct {
     uint64_t padding_bytes; // Makes the description long.
     uint64_t forks;         // Each task joins this many first.
     uint64_t fork_us;
+    uint64_t loan_forks; // If not 0, a loan holds no more than this.
     uint64_t fork_depth; // How many levels of forks lie below those.
 } Recipe;
 
@@ -34,8 +35,8 @@ bool recipe_read(Bytes description, Recipe *recipe);
 
 uint64_t recipe_task_us(const Recipe *self, uint64_t task);
 
-// The job that a task's forks make, from the `first` on.
-Recipe recipe_of_forks(const Recipe *self, uint64_t first);
+// The job that so many of a task's forks make.
+Recipe recipe_of_forks(const Recipe *self, uint64_t count);
 
 // How long one fork takes, with all those below it.
 uint64_t recipe_whole_fork_us(const Recipe *self);

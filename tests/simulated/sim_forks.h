@@ -5,12 +5,18 @@
 #include "tests/simulated/recipe.h"
 #include "tests/simulated/world.h"
 
+typedef struct {
+    uint64_t first; // The fork that is its task 0.
+    uint64_t count;
+} SimLoan;
+
 // Zeroed, it is ready for a task. Only `joined` and `spent_us` belong in a checkpoint.
 typedef struct {
     uint64_t joined;
     uint64_t spent_us; // On the next fork, here.
-    bool has_lent;
-    uint64_t first_lent; // The loan's task 0.
+    SimLoan loans[RECIPE_FORK_LIMIT];
+    uint64_t loan_count;
+    uint64_t lent_end; // No fork before this is still to be lent.
     enum { FORK_AT_HOME, FORK_AWAY, FORK_BACK } places[RECIPE_FORK_LIMIT];
     uint64_t sequences[RECIPE_FORK_LIMIT]; // Of the next piece that each owes.
 } SimForks;

@@ -36,6 +36,7 @@ static Recipe draw_recipe(World *world)
         recipe.tasks = 1 + world_below(world, 2);
         recipe.forks = 2 + world_below(world, 4);
         recipe.fork_depth = world_below(world, 3);
+        recipe.loan_forks = world_below(world, 3);
         recipe.fork_us = 1 + world_below(world, (4 * SECOND) >> (3 * recipe.fork_depth));
     } else if (kind >= 16) { // Long enough for checkpoints.
         recipe.tasks = 1 + world_below(world, 3);
