@@ -1,11 +1,13 @@
-// What the library's files on forks share. futures.c has the built-ins, fork.c one running fork,
-// and forks.c the chain of them in which each is being joined by the last.
+// What the library's files on forks share. futures.c makes futures and futures_join.c joins them;
+// fork.c has one running fork, and forks.c the chain of them in which each is being joined by the
+// last.
 #pragma once
 
 #include "common/arena.h"
 #include "node/library/fork_messages.h"
 #include "node/library/forks.h"
 #include "node/machine/machine.h"
+#include "node/machine/native.h"
 
 struct Fork {
     Simulation *simulation;
@@ -55,9 +57,15 @@ size_t forks_memory_bytes(const Simulation *self);
 
 // futures.c
 
-// For `join`: whether this is a future or a vector with any, and then what comes of joining it.
-bool futures_are_among(Value joined);
-Value futures_join(Machine *machine, Value joined);
+// NULL if it is not one.
+Native *future_of(Value value);
+
+// Until it is joined, a future has its call; from then on, the image of its result or its failure.
+bool future_is_joined(const Native *future);
+ForkCall future_call(const Native *future);
+void future_settle(Machine *machine, Native *future, bool has_failed, Bytes image);
+bool future_has_failed(const Native *future);
+Bytes future_image(const Native *future);
 
 uint64_t futures_count(const Machine *machine);
 
@@ -65,6 +73,12 @@ uint64_t futures_count(const Machine *machine);
 // which the visitor refused, or `end`.
 uint64_t futures_visit(const Machine *machine, uint64_t first, uint64_t end, ForkBorrower *visit,
                        void *context);
+
+// futures_join.c
+
+// For `join`: whether this is a future or a vector with any, and then what comes of joining it.
+bool futures_are_among(Value joined);
+Value futures_join(Machine *machine, Value joined);
 
 // Whether the machine's failure is one that a `join` raised.
 bool futures_have_raised(const Machine *machine);

@@ -1,9 +1,8 @@
-// `fork` and `spread`, and what `join` does with a future.
+// `fork` and `spread`, and the futures that they give.
 //
 // A future holds its call as an image until it is joined, and from then on its result as one. A
 // fork has no effect before that, so nothing in the machine shows where or when it ran.
 #include <endian.h>
-#include <math.h>
 #include <sodium/crypto_shorthash.h>
 
 #include "node/library/builtins.h"
@@ -12,7 +11,6 @@
 #include "node/library/saves.h"
 #include "node/library/simulation_state.h"
 #include "node/machine/call.h"
-#include "node/machine/joining.h"
 
 EMBED_TEXT(futures_prelude, "node/library/futures.flex");
 
@@ -43,7 +41,7 @@ static Bytes parcel_field(const Native *self, size_t field)
     return parcel ? parcel_bytes(parcel) : (Bytes){"", 0};
 }
 
-static bool is_joined(const Native *future)
+bool future_is_joined(const Native *future)
 {
     return value_is_none(future->fields[FUTURE_CALL]);
 }
@@ -57,7 +55,7 @@ static bool check_future(Machine *machine, Native *self)
 {
     (void)machine;
     return is_count(self->fields[FUTURE_NUMBER]) &&
-           (is_joined(self) || parcel_field(self, FUTURE_OWN).length >= sizeof(Label));
+           (future_is_joined(self) || parcel_field(self, FUTURE_OWN).length >= sizeof(Label));
 }
 
 static const NativeKind FUTURE = {.name = "future", .layout = "n?p?p?p?p?p", .thaw = check_future};
@@ -76,7 +74,7 @@ static bool check_ledger(Machine *machine, Native *self)
 static const NativeKind LEDGER = {.name = "forks", .layout = "nVn", .thaw = check_ledger};
 NATIVE_KIND_REGISTER(LEDGER)
 
-static ForkCall call_of(const Native *future)
+ForkCall future_call(const Native *future)
 {
     Bytes own = parcel_field(future, FUTURE_OWN);
     Label label;
@@ -86,6 +84,21 @@ static ForkCall call_of(const Native *future)
                       .call = parcel_field(future, FUTURE_CALL),
                       .addition = {own.data + sizeof label, own.length - sizeof label},
                       .saves = parcel_field(future, FUTURE_SAVES)};
+}
+
+Native *future_of(Value value)
+{
+    return value_as_native(value, &FUTURE);
+}
+
+bool future_has_failed(const Native *future)
+{
+    return !value_is_none(future->fields[FUTURE_FAILURE]);
+}
+
+Bytes future_image(const Native *future)
+{
+    return parcel_field(future, future_has_failed(future) ? FUTURE_FAILURE : FUTURE_RESULT);
 }
 
 // The ledger
@@ -120,10 +133,19 @@ static void count_join(Machine *machine)
         return;
     size_t kept = 0;
     for (size_t i = 0; i < futures->count; i++)
-        if (!is_joined(value_object(futures->items[i])))
+        if (!future_is_joined(value_object(futures->items[i])))
             futures->items[kept++] = futures->items[i];
     futures->count = kept;
     ledger->fields[LEDGER_JOINS] = value_of_number(0);
+}
+
+void future_settle(Machine *machine, Native *future, bool has_failed, Bytes image)
+{
+    future->fields[has_failed ? FUTURE_FAILURE : FUTURE_RESULT] =
+        value_of_object(parcel_new(machine, image));
+    future->fields[FUTURE_CALL] = future->fields[FUTURE_OWN] = VALUE_NONE;
+    future->fields[FUTURE_SAVES] = VALUE_NONE;
+    count_join(machine);
 }
 
 uint64_t futures_count(const Machine *machine)
@@ -153,9 +175,9 @@ uint64_t futures_visit(const Machine *machine, uint64_t first, uint64_t end, For
     }
     for (size_t i = low; i < futures->count && number_of(futures->items[i]) < end; i++) {
         const Native *future = value_object(futures->items[i]);
-        if (is_joined(future))
+        if (future_is_joined(future))
             continue;
-        ForkCall call = call_of(future);
+        ForkCall call = future_call(future);
         if (!visit(context, &call))
             return number_of(futures->items[i]);
     }
@@ -269,189 +291,3 @@ static const BuiltinDefinition BUILTINS[] = {
 };
 
 const LibrarySubject futures_subject = {"Forks", BUILTINS, COUNT_OF(BUILTINS), futures_prelude};
-
-// Joining
-
-// NULL if the machine must pause, for the fork to be run or to come back.
-static const ForkOutcome *find_outcome(Machine *machine, const Native *future)
-{
-    Simulation *simulation = simulation_of(machine);
-    Forks *forks = forks_of(simulation);
-    const Beyond *beyond = &simulation->options.beyond;
-    ForkCall call = call_of(future);
-    if (forks->awaited_name != call.name)
-        buffer_truncate(&forks->outcome, 0);
-    forks->awaited_name = call.name;
-
-    ForkPlace place = forks->outcome.length > 0 ? FORK_IS_BACK : FORK_IS_HERE;
-    if (place == FORK_IS_HERE && beyond->find_outcome)
-        place = beyond->find_outcome(beyond->context, call.name, &forks->outcome);
-    arena_release(&forks->arena);
-    const ForkOutcome *outcome = NULL;
-    if (place == FORK_IS_BACK)
-        outcome = packing_unpack(&flex__fork__outcome__descriptor, buffer_bytes(&forks->outcome),
-                                 &forks->arena, SIZE_MAX);
-    if (outcome)
-        return outcome;
-    if (place != FORK_IS_AWAY)
-        forks->started = fork_new(simulation->model, &simulation->options, &call);
-    machine_await_host(machine);
-    return NULL;
-}
-
-static const char *string_of(Forks *forks, ProtobufCBinaryData text)
-{
-    return arena_copy(&forks->arena, bytes_of_binary(text)).data;
-}
-
-static void repeat_row(Machine *machine, Forks *forks, const Deed *deed)
-{
-    EmittedField *fields = arena_allocate(&forks->arena, deed->n_fields * sizeof *fields);
-    for (size_t i = 0; i < deed->n_fields; i++) {
-        const PackedField *field = deed->fields[i];
-        fields[i] = (EmittedField){bytes_of_binary(field->name), field->is_number, field->number,
-                                   bytes_of_binary(field->text)};
-    }
-    machine->host.emit(machine->host.context, bytes_of_binary(deed->text), deed->time, fields,
-                       deed->n_fields);
-}
-
-// False if the machine must pause for a table, and then nothing has been repeated.
-static bool repeat_deeds(Machine *machine, Forks *forks, const ForkOutcome *outcome)
-{
-    const Host *host = &machine->host;
-    for (size_t i = 0; i < outcome->n_deeds; i++)
-        if (outcome->deeds[i]->kind == DEED(TABLE) &&
-            !simulation_table(machine, string_of(forks, outcome->deeds[i]->text)))
-            return false;
-    for (size_t i = 0; i < outcome->n_deeds; i++) {
-        const Deed *deed = outcome->deeds[i];
-        if (deed->kind == DEED(SHOW) && host->show)
-            host->show(host->context, bytes_of_binary(deed->text));
-        else if (deed->kind == DEED(WARNING) && host->warn)
-            host->warn(host->context, string_of(forks, deed->text));
-        else if (deed->kind == DEED(ROW) && host->emit)
-            repeat_row(machine, forks, deed);
-    }
-    return true;
-}
-
-// False if the machine must pause first.
-static bool settle(Machine *machine, Native *future)
-{
-    Forks *forks = forks_of(simulation_of(machine));
-    const ForkOutcome *outcome = find_outcome(machine, future);
-    if (!outcome || !repeat_deeds(machine, forks, outcome))
-        return false;
-    for (size_t i = 0; i < outcome->n_saves; i++)
-        saves_put(machine, bytes_of_binary(outcome->saves[i]->name),
-                  bytes_of_binary(outcome->saves[i]->image));
-    future->fields[outcome->has_failed ? FUTURE_FAILURE : FUTURE_RESULT] =
-        value_of_object(parcel_new(machine, bytes_of_binary(outcome->image)));
-    future->fields[FUTURE_CALL] = future->fields[FUTURE_OWN] = VALUE_NONE;
-    future->fields[FUTURE_SAVES] = VALUE_NONE;
-    buffer_release(&forks->outcome);
-    arena_release(&forks->arena);
-    count_join(machine);
-    return true;
-}
-
-static _Noreturn void raise_failure(Machine *machine, Bytes image)
-{
-    const Vector *parts = value_as(value_thaw(machine, image), OBJECT_VECTOR);
-    if (!parts || parts->count != FAILURE_PARTS ||
-        !value_is(parts->items[FAILURE_CAUSE], OBJECT_TEXT) ||
-        !value_is(parts->items[FAILURE_REPORT], OBJECT_TEXT))
-        machine_fail(machine, "the fork's outcome is damaged");
-    Bytes report = value_bytes(parts->items[FAILURE_REPORT]);
-    Buffer *kept = &forks_of(simulation_of(machine))->far_report;
-    buffer_truncate(kept, 0);
-    buffer_append(kept, report.data, report.length);
-    if (value_same(parts->items[FAILURE_IS_FATAL], VALUE_TRUE))
-        machine_halt(machine, "%.*s", BYTES_FORMAT(value_bytes(parts->items[FAILURE_CAUSE])));
-    machine_raise(machine, RAISE_ERROR, parts->items[FAILURE_CAUSE]);
-}
-
-bool futures_have_raised(const Machine *machine)
-{
-    const Forks *forks = simulation_of(machine)->forks;
-    Bytes cause = buffer_bytes(&machine->message);
-    const Buffer *report = &forks->far_report;
-    return report->length > 0 && machine->builtin && bytes_are(machine->builtin->name, "join") &&
-           memmem(report->data, report->length, cause.data, cause.length);
-}
-
-// Settles them in order, from the `first`, and raises the first failure. False if it must pause.
-static bool settle_all(Machine *machine, const Value *items, size_t first, size_t count)
-{
-    Forks *forks = forks_of(simulation_of(machine));
-    forks->joined_count = 0;
-    for (size_t i = first; i < count; i++) {
-        Native *future = value_as_native(items[i], &FUTURE);
-        if (future && !is_joined(future) && !settle(machine, future)) {
-            forks->joined_count = i;
-            return false;
-        }
-        if (future && !value_is_none(future->fields[FUTURE_FAILURE]))
-            raise_failure(machine, parcel_field(future, FUTURE_FAILURE));
-    }
-    return true;
-}
-
-static Value result_of(Machine *machine, Value future)
-{
-    Bytes image = parcel_field(value_object(future), FUTURE_RESULT);
-    machine_spend(machine, 256 + image.length);
-    return value_thaw(machine, image);
-}
-
-// Among processes, a future stands as one that has ended with its result.
-static Value join_with_processes(Machine *machine, const Vector *joined)
-{
-    Vector *instances = vector_of(machine, joined->items, joined->count);
-    for (size_t i = 0; i < instances->count; i++) {
-        if (value_is(instances->items[i], OBJECT_INSTANCE))
-            continue;
-        Instance *ended = instance_new(machine, machine->apply);
-        process_end(machine, ended, result_of(machine, instances->items[i]));
-        instances->items[i] = value_of_object(ended);
-    }
-    return joining_wait(machine, instances, JOIN_ALL);
-}
-
-bool futures_are_among(Value joined)
-{
-    const Vector *vector = value_as(joined, OBJECT_VECTOR);
-    for (size_t i = 0; vector && i < vector->count; i++)
-        if (value_as_native(vector->items[i], &FUTURE))
-            return true;
-    return value_as_native(joined, &FUTURE);
-}
-
-Value futures_join(Machine *machine, Value joined)
-{
-    const Vector *vector = value_as(joined, OBJECT_VECTOR);
-    if (!vector)
-        return settle_all(machine, &joined, 0, 1) ? result_of(machine, joined) : VALUE_NONE;
-    // The call is made again after each pause. Where it had got to is only a hint, which saves a
-    // long vector from being walked once for each element.
-    size_t hint = forks_of(simulation_of(machine))->joined_count;
-    if (!settle_all(machine, vector->items, hint, vector->count) ||
-        !settle_all(machine, vector->items, 0, vector->count))
-        return VALUE_NONE;
-
-    bool has_processes = false;
-    for (size_t i = 0; i < vector->count; i++) {
-        has_processes |= value_is(vector->items[i], OBJECT_INSTANCE);
-        if (!value_is(vector->items[i], OBJECT_INSTANCE) &&
-            !value_as_native(vector->items[i], &FUTURE))
-            machine_fail(machine, "join takes processes and futures, not %s",
-                         value_describe(machine, vector->items[i]).text);
-    }
-    if (has_processes)
-        return join_with_processes(machine, vector);
-    Vector *results = vector_new(machine, vector->count);
-    for (size_t i = 0; i < vector->count; i++)
-        vector_push(machine, results, result_of(machine, vector->items[i]));
-    return value_of_object(results);
-}
