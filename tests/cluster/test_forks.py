@@ -247,8 +247,10 @@ def test_a_job_loads_what_the_store_had_when_it_began(make_cluster, tmp_path):
     assert cluster.run("run", reader, "--format=none").stdout == "2\n"
 
 
+# Each of the first hundred lines that a task shows is sent at once, and no later one is.
 LONG = """
 param days <- 1
+for line in 1 to 100 do Show <- "line " # line
 doctor <- resource("doctor", 2)
 to patient() [ new arrived <- now; use doctor for exponential(7); tally("stay", now - arrived) ]
 every exponential(4) do act patient()
@@ -266,7 +268,12 @@ def test_a_long_replication_goes_on_from_its_checkpoint(flexm, make_cluster, tmp
     cluster = make_cluster(size=4)
     client = cluster.spawn("run", *arguments, "--via=n1", f"--out={tmp_path / 'moved'}")
     (worker,) = wait_until(lambda: cluster.workers("n1"), "the replication starts")
-    wait_until(lambda: cluster.status()["n1"]["memory_bytes"], "it has had a turn")
+    # A checkpoint is of use only if the pieces before it are stored, as all that is shown is.
+    early = b""
+    while b"line 100\n" not in early:
+        more = os.read(client.stderr.fileno(), 4096)
+        assert more
+        early += more
 
     # Checkpoints go by the wall clock, so the worker is held back until the first is due.
     os.kill(worker, signal.SIGSTOP)
@@ -276,7 +283,8 @@ def test_a_long_replication_goes_on_from_its_checkpoint(flexm, make_cluster, tmp
     wait_until(lambda: cluster.total("checkpoints_written"), "a checkpoint is stored")
     getattr(cluster, ending)("n1")
     moved = cluster.finish(client)
-    shown = [line for line in moved.stderr.splitlines() if not line.startswith("flexm:")]
+    lines = (early.decode() + moved.stderr).splitlines()
+    shown = [line for line in lines if not line.startswith("flexm:")]
     assert (moved.stdout, shown) == (alone.stdout, alone.stderr.splitlines())
     assert_same_files(tmp_path / "alone", tmp_path / "moved")
     assert cluster.total("checkpoints_resumed") == 1
