@@ -1,7 +1,9 @@
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/memory.h"
 #include "node/cli/commands.h"
@@ -60,16 +62,27 @@ static Status command_complete(int argc, char **argv)
 // Results that did not reach their file must not pass for success.
 static Status flush_results(Status status)
 {
-    if (fflush(stdout) == 0 && !ferror(stdout))
+    bool is_flushed = fflush(stdout) == 0;
+    if ((is_flushed && !ferror(stdout)) || status != STATUS_DONE)
         return status;
-    if (status != STATUS_DONE)
-        return status;
-    fprintf(stderr, "flexm: cannot write to standard output: %s\n", strerror(errno));
+    // The cause of an earlier failure is no longer known.
+    fprintf(stderr, "flexm: cannot write to standard output%s%s\n", is_flushed ? "" : ": ",
+            is_flushed ? "" : strerror(errno));
     return STATUS_USAGE;
+}
+
+// A closed stream's number would go to the next file opened, perhaps one of the store's, and then
+// so would the output. Its stand-in is open the wrong way, so that using it still fails.
+static void reserve_standard_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
 }
 
 int main(int argc, char **argv)
 {
+    reserve_standard_streams();
     // A file that passes its size limit is then an error to report, like a full disk.
     signal(SIGXFSZ, SIG_IGN);
     if (argc == 2 && strcmp(argv[1], "--version") == 0)

@@ -128,17 +128,19 @@ def test_a_repl_outlasts_a_node_and_loses_nothing_without_a_majority(cluster, ad
     assert "cannot reach" in admin.refused(3, "repl", "--context=a", typed="1")
 
 
-@pytest.mark.parametrize("flags", [["--context=a"], []])
-def test_a_run_saves_after_the_node_that_took_it_has_gone(cluster, admin, flags):
-    model = admin.write("model.flex", 'for i in 1 to 1e8 do none\nx <- 7\nsave("v", x)')
-    client = cluster.spawn("run", admin.folder / model, "--via=n1", *flags)
+# In both, it is the client that saves. The second runs ten replications.
+@pytest.mark.parametrize("flag, turns", [("--context=a", 1e8), ("--precision=x=5%", 3e7)])
+def test_a_run_saves_after_the_node_that_took_it_has_gone(cluster, admin, flag, turns):
+    source = f'for i in 1 to {turns} do none\nx <- 7\nresult("x", x)\nsave("v", x)'
+    model = admin.write("model.flex", source)
+    client = cluster.spawn("run", admin.folder / model, "--via=n1", flag)
     wait_until(lambda: cluster.jobs(), "the job is accepted")
     client.send_signal(signal.SIGSTOP)
     cluster.kill("n1")
     client.send_signal(signal.SIGCONT)
     cluster.finish(client)
     assert admin.run("repl", typed='load("v")').stdout == "7\n"
-    assert not flags or admin.look("a", "x") == ["7"]
+    assert flag != "--context=a" or admin.look("a", "x") == ["7"]
 
 
 def test_chunks_survive_gc_repair_and_backup(cluster, admin, flexm):

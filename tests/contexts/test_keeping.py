@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+from tests.harness.cluster import wait_until
 from tests.harness.contexts import User, files_in
 
 # Each statement leans on some kind of state that those before it have left.
@@ -208,6 +209,17 @@ def test_no_file_takes_the_place_of_a_link_or_a_pipe(user, command):
     assert "pipe" in user.refused(2, *command, "pipe")
     user.run(*command, "link")
     assert pipe.is_fifo() and link.is_symlink() and link.read_bytes().startswith(b"FLEX ")
+
+
+def test_closed_streams_do_not_lend_their_numbers_to_the_store(user):
+    user.tell("a", "x <- 1")
+    closing = ["sh", "-c", 'exec "$@" >&- 2>&-', "sh", *user.command("repl", "--context=a")]
+    with subprocess.Popen(closing, stdin=subprocess.PIPE, text=True) as repl:
+        repl.stdin.write("x <- 2; x\n")
+        repl.stdin.flush()
+        wait_until(lambda: len(user.history("a")) == 2, "the statement is saved")
+        assert {os.readlink(f"/proc/{repl.pid}/fd/{number}") for number in (1, 2)} == {os.devnull}
+    assert repl.returncode == 2
 
 
 def test_a_damaged_export_is_refused(user):
