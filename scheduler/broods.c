@@ -66,11 +66,10 @@ void broods_end(Scheduler *self, Share *lender)
     lender->awaited = (LentTask){0};
 }
 
-void broods_withdraw(Scheduler *self, Share *lender, Withdrawal withdrawal)
+void broods_end_seats(Scheduler *self, Share *lender)
 {
     EACH (Job, brood, &lender->broods)
-        if (withdrawal == WITHDRAW_ALL_LOANS ||
-            (withdrawal == WITHDRAW_SEATS && job_id_is_seats(brood->record.id.text)))
+        if (job_id_is_seats(brood->record.id.text))
             end(self, brood);
 }
 

@@ -15,8 +15,7 @@ void brood_start(Scheduler *self, Share *lender, const Loan *loan);
 // Ends all that the share has lent.
 void broods_end(Scheduler *self, Share *lender);
 
-void broods_withdraw(Scheduler *self, Share *lender, Withdrawal withdrawal);
-
+void broods_end_seats(Scheduler *self, Share *lender);
 unsigned broods_count_seats_taken(const Share *lender);
 
 // Stops the share until something comes back of that task, or it can lend more.

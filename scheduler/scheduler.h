@@ -68,7 +68,8 @@ typedef struct {
     bool is_crowded;       // Another job has been taking turns on this worker.
 } Seating;
 
-typedef enum { WITHDRAW_NOTHING, WITHDRAW_SEATS, WITHDRAW_ALL_LOANS } Withdrawal;
+// Where a task has gone back to by itself, having lost some of its sites. All its loans then end.
+typedef enum { SETBACK_NONE, SETBACK_TO_CHECKPOINT, SETBACK_TO_START } Setback;
 
 typedef struct {
     uint64_t loan; // 0 for none.
@@ -113,7 +114,8 @@ typedef struct {
     Bytes checkpoint;
     uint64_t freezing_us;
     bool defers_checkpoint; // It is making ready for one, so the next turn should ask again.
-    Withdrawal withdrawal;  // Comes before any new loan.
+    bool withdraws_seats;
+    Setback setback;
 } TurnOutcome;
 
 // Names one connection of a client. The host chooses these, and ignores one that has gone.

@@ -5,7 +5,12 @@
 
 #include "common/clock.h"
 
-enum { WATCH_NS = 1000 * 1000, KEPT_LETTER_BYTES = 1024 * 1024 };
+enum {
+    WATCH_NS = 1000 * 1000,
+    SLOW_YIELD_NS = 500 * 1000,
+    PAUSE_FACTOR = 50,
+    KEPT_LETTER_BYTES = 1024 * 1024,
+};
 
 void correspondent_send(Correspondent *self, const PostAddress *to, Note note, Bytes body)
 {
@@ -42,13 +47,20 @@ bool note_take(Bytes *letter, Note *note)
     return true;
 }
 
-bool courier_watch(bool (*has_letter)(void *context), void *context, uint64_t wait_ns)
+// On a busy host, a thread that yields goes to the back of the line, and one that sleeps is woken at
+// the front. So a slow yield stops the watching for a while.
+bool courier_watch(Vigilance *self, bool (*has_letter)(void *context), void *context, uint64_t wait_ns)
 {
-    uint64_t end_ns = clock_now_ns() + MIN(wait_ns, WATCH_NS);
-    while (!has_letter(context)) {
-        if (clock_now_ns() >= end_ns)
+    uint64_t start_ns = clock_now_ns();
+    uint64_t end_ns = start_ns < self->resumes_ns ? 0 : start_ns + MIN(wait_ns, WATCH_NS);
+    for (uint64_t now_ns = start_ns; !has_letter(context);) {
+        if (now_ns >= end_ns)
             return false;
+        uint64_t before_ns = now_ns;
         sched_yield();
+        now_ns = clock_now_ns();
+        if (now_ns - before_ns > SLOW_YIELD_NS)
+            self->resumes_ns = now_ns + PAUSE_FACTOR * (now_ns - before_ns);
     }
     return true;
 }

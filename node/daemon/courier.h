@@ -63,6 +63,11 @@ unsigned correspondent_find(const Correspondent *self, const PostAddress *addres
 // Takes the note off the letter. False if it is too short.
 bool note_take(Bytes *letter, Note *note);
 
+// A zeroed one is ready.
+typedef struct {
+    uint64_t resumes_ns;
+} Vigilance;
+
 // Looks for a letter again and again for a moment before it gives up. Batches often come within
 // microseconds, and a processor that has gone to sleep takes tens of them to wake.
-bool courier_watch(bool (*has_letter)(void *context), void *context, uint64_t wait_ns);
+bool courier_watch(Vigilance *self, bool (*has_letter)(void *context), void *context, uint64_t wait_ns);

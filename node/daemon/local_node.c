@@ -39,6 +39,7 @@ typedef struct {
     Runner *runner;
     Buffer letters; // A queue, of a Letterhead and a letter by turns.
     atomic_bool has_letters;
+    Vigilance vigilance;
 } Worker;
 
 struct LocalNode {
@@ -124,7 +125,7 @@ static bool receive_letters(void *context, uint64_t wait_ns)
     LocalNode *self = worker->node;
     uint64_t end_ns = clock_now_ns() + wait_ns;
     const struct timespec end = {(time_t)(end_ns / 1000000000), (long)(end_ns % 1000000000)};
-    if (!courier_watch(has_letters, worker, wait_ns) && wait_ns == 0)
+    if (!courier_watch(&worker->vigilance, has_letters, worker, wait_ns) && wait_ns == 0)
         return false;
     pthread_mutex_lock(&self->lock);
     while (!worker->has_letters && !self->is_stopping &&

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "common/log.h"
 #include "common/memory.h"
 #include "node/experiment/task_sites.h"
 
@@ -163,12 +162,12 @@ static void invite(SiteHost *self, unsigned seats, TurnOutcome *outcome)
         LOAN_OF_SEATS, seats, {(const char *)&self->invitation, sizeof self->invitation}, true};
 }
 
-static void dismiss(SiteHost *self, Withdrawal withdrawal, TurnOutcome *outcome)
+static void dismiss(SiteHost *self, TurnOutcome *outcome)
 {
     self->is_inviting = self->is_crowded = self->is_lost = false;
     self->guest_count = self->post.group_count = 0;
     buffer_truncate(&self->places, 0);
-    outcome->withdrawal = withdrawal;
+    outcome->withdraws_seats = true;
 }
 
 static uint64_t now_us(const SiteHost *self)
@@ -208,18 +207,17 @@ static MoveKind move(SiteHost *self, const Turn *turn, TurnOutcome *outcome)
     else if (move.kind == MOVE_RECALL)
         sites_recall(self->sites);
     else if (move.kind == MOVE_DISMISS)
-        dismiss(self, WITHDRAW_SEATS, outcome);
+        dismiss(self, outcome);
     return move.kind;
 }
 
 // Its loans of forks go too, since the checkpoint knows nothing of the later ones.
 static void go_back(SiteHost *self, Task **task, uint64_t sequence, TurnOutcome *outcome)
 {
-    log_event(LOG_WARNING, "some of a model's sites are lost, so all go back to %s",
-              self->checkpoint.length ? "their last checkpoint" : "the start");
+    outcome->setback = self->checkpoint.length ? SETBACK_TO_CHECKPOINT : SETBACK_TO_START;
     *task =
         task_go_back(*task, buffer_bytes(&self->checkpoint), self->checkpoint_sequence, sequence);
-    dismiss(self, WITHDRAW_ALL_LOANS, outcome);
+    dismiss(self, outcome);
     spreading_note_loss(&self->spreading, now_us(self));
 }
 

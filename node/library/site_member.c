@@ -1,5 +1,6 @@
 // One site of a group: a simulation whose clock is shared, and the messages that wait for it.
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "common/memory.h"
 #include "node/library/bags.h"
@@ -13,6 +14,7 @@
 #include "node/machine/watcher.h"
 
 enum {
+    LEAST_GROWTH_BYTES = 32 * 1024,
     VISIT_STEPS = 4,    // What starting and stopping a machine costs.
     PAUSE_STEPS = 4096, // The fuel that a machine takes on at a pause.
 };
@@ -113,10 +115,21 @@ void member_accept(Member *self, const Postmark *mark, const char *contents)
         take_place(self);
 }
 
+// A machine lets half a megabyte of garbage gather, which for many small sites would fill the
+// processor's caches and much of the memory. So each new threshold is brought down.
+static void collect_sooner(Member *self, Heap *heap)
+{
+    if (heap->threshold_bytes == self->threshold_bytes)
+        return;
+    heap->threshold_bytes = MIN(heap->threshold_bytes, 2 * heap->bytes + LEAST_GROWTH_BYTES);
+    self->threshold_bytes = heap->threshold_bytes;
+}
+
 void member_review(Member *self)
 {
     Outlook *own = &self->sites->own;
     Machine *machine = member_machine(self);
+    collect_sooner(self, &machine->heap);
     own->lively_count -= self->is_lively;
     own->memory_bytes -= self->memory_bytes;
     self->own_next = self->has_failed ? machine->now : clock_next_time(machine);

@@ -31,6 +31,7 @@ typedef struct Member {
     double own_next;
     bool is_lively;
     size_t memory_bytes;
+    size_t threshold_bytes; // Of its next collection.
 } Member;
 
 // A moment in the order of the run: by time, then by site.
