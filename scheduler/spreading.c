@@ -18,6 +18,7 @@ enum {
     GUESTS_US = 5 * 1000 * 1000,
     AUTO_CLAIMS_US = 20 * 1000,
     REST_LEAST_US = 1000 * 1000,
+    SLOWNESS_SETBACKS = 2,
     REST_DOUBLING_LIMIT = 9,
 };
 
@@ -40,6 +41,7 @@ static void measure_together(Spreading *self, const Situation *now, uint64_t lea
     Milepost change;
     if (!measure(self, now, least_us, &change))
         return;
+    self->is_well_measured = change.now_us >= MEASURE_US;
     self->round_us = (double)MAX(change.now_us, 1) / (double)change.rounds;
     self->steps_per_us = (double)change.steps / (double)MAX(change.now_us, 1);
 }
@@ -154,8 +156,12 @@ static Move decide_spread(Spreading *self, const Situation *now)
     bool has_slowed = is_slower(self, now);
     if (has_slowed || now->is_crowded) {
         self->reason = now->is_crowded ? REASON_NONE : REASON_SLOWER;
-        self->setbacks += has_slowed ? 3 : 0;
+        self->setbacks += has_slowed && self->is_well_measured ? SLOWNESS_SETBACKS : 0;
         rest(self, now->now_us);
+        // A run's first moments are often its quickest, so it is measured again and given another
+        // try.
+        if (has_slowed && !self->is_well_measured)
+            self->rest_until_us = now->now_us + 3 * MEASURE_US / 2;
         return enter(self, PHASE_RECALLING, (Move){MOVE_RECALL, 0});
     }
     // Dealing again moves every site, so it takes a quarter more workers to be worth it.

@@ -61,6 +61,7 @@ typedef struct {
     Reason reason;
     double round_us; // Of work, as last measured with the sites together; 0 before that.
     double steps_per_us;
+    bool is_well_measured;
     Milepost measured_from;
     bool is_measuring;
     unsigned slow_count; // Measurements in a row.

@@ -316,7 +316,9 @@ static void ask_for_input(Scheduler *self, Share *share, const char *name)
 static void note_loans(Scheduler *self, Share *share, const TurnOutcome *outcome)
 {
     if (outcome->setback != SETBACK_NONE) {
-        log_event(LOG_WARNING, "task %" PRIu64 " of job %s has lost some sites, and goes back to %s", share->made.task, share->work->id.text,
+        log_event(LOG_WARNING,
+                  "task %" PRIu64 " of job %s has lost some sites, and goes back to %s",
+                  share->made.task, share->work->id.text,
                   outcome->setback == SETBACK_TO_START ? "its start" : "its last checkpoint");
         broods_end(self, share);
     }

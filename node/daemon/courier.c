@@ -47,9 +47,10 @@ bool note_take(Bytes *letter, Note *note)
     return true;
 }
 
-// On a busy host, a thread that yields goes to the back of the line, and one that sleeps is woken at
-// the front. So a slow yield stops the watching for a while.
-bool courier_watch(Vigilance *self, bool (*has_letter)(void *context), void *context, uint64_t wait_ns)
+// On a busy host, a thread that yields goes to the back of the line, and one that sleeps is woken
+// at the front. So a slow yield stops the watching for a while.
+bool courier_watch(Vigilance *self, bool (*has_letter)(void *context), void *context,
+                   uint64_t wait_ns)
 {
     uint64_t start_ns = clock_now_ns();
     uint64_t end_ns = start_ns < self->resumes_ns ? 0 : start_ns + MIN(wait_ns, WATCH_NS);

@@ -112,7 +112,8 @@ static bool has_order(void *context)
 static bool receive_letters(void *worker, uint64_t wait_ns)
 {
     Worker *self = worker;
-    if (!courier_watch(&self->vigilance, has_order, NULL, wait_ns) && (wait_ns == 0 || !await_order(wait_ns)))
+    if (!courier_watch(&self->vigilance, has_order, NULL, wait_ns) &&
+        (wait_ns == 0 || !await_order(wait_ns)))
         return false;
     obey_next_order(self);
     return self->is_connected;

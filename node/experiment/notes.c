@@ -43,7 +43,9 @@ static bool never_settles(const Results *results, const Measure *measure, size_t
 static bool leaves_many_unfinished(const Results *results, const Measure *measure, size_t scenario,
                                    Buffer *out)
 {
-    if (!measure_is(measure, SUBJECT_PROCEDURE, ".unfinished"))
+    // Only a site's prefix puts a dot in a procedure's name, and the pooled measure speaks for all.
+    if (!measure_is(measure, SUBJECT_PROCEDURE, ".unfinished") ||
+        memchr(measure->subject.data, '.', measure->subject.length))
         return false;
     Estimate unfinished = measure_estimate(measure, scenario);
     Estimate started =

@@ -247,6 +247,17 @@ static void conclude_errand(Sites *self, SiteErrand errand)
     }
 }
 
+// A sample is taken only if the run goes on past it.
+static void conclude_window(Sites *self)
+{
+    const Outlook *all = &self->agreed;
+    if (all->gauged_count == self->group_count && !outlook_is_exhausted(all) &&
+        all->next.time > sites_main_machine(self)->clock.next_sample)
+        conclude_errand(self, ERRAND_GAUGES);
+    else if (all->gauged_count > 0)
+        mailbox_release(&self->gathered);
+}
+
 bool lead_conclude(Sites *self)
 {
     bool is_last = self->done_errand == ERRAND_FINISH;
@@ -259,6 +270,8 @@ bool lead_conclude(Sites *self)
     self->stage = STAGE_PLANNED;
     if (self->done_errand != ERRAND_NONE)
         conclude_errand(self, self->done_errand);
+    else
+        conclude_window(self);
     return true;
 }
 

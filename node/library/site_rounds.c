@@ -131,6 +131,7 @@ static void outlook_add(Outlook *self, const Outlook *other)
     self->main_next = fmin(self->main_next, other->main_next);
     self->latest = fmax(self->latest, other->latest);
     self->lively_count += other->lively_count;
+    self->gauged_count += other->gauged_count;
     self->failed_count += other->failed_count;
     self->memory_bytes += other->memory_bytes;
     self->steps += other->steps;
@@ -146,6 +147,11 @@ static Outlook own_outlook(Sites *self)
     return outlook;
 }
 
+static Round instant_at(double time, RoundKind kind)
+{
+    return (Round){.kind = kind, .horizon = just_after(time), .idle_horizon = just_after(time)};
+}
+
 // The gate is where the main process may next do what only it may: simulate, or read all measures.
 // It is there that site 0 runs alone, when every other site has done all that comes before.
 static Round plan_round(const Outlook *outlook, const Lead *lead, double lookahead)
@@ -156,13 +162,12 @@ static Round plan_round(const Outlook *outlook, const Lead *lead, double lookahe
     bool needs_images = lead->errand == ERRAND_FREEZE || lead->errand == ERRAND_RECALL;
     if (lead->errand != ERRAND_NONE && !(needs_images && outlook->failed_count))
         return (Round){.kind = ROUND_ERRAND};
-    if (outlook->lively_count == 0 && start > outlook->latest)
-        return (Round){ROUND_EXHAUSTED, just_after(outlook->latest), just_after(outlook->latest),
-                       0};
+    if (outlook_is_exhausted(outlook))
+        return instant_at(outlook->latest, ROUND_EXHAUSTED);
     if (start > lead->next_sample)
         return (Round){.kind = ROUND_SAMPLE};
     if (start >= gate)
-        return (Round){ROUND_SOLO, just_after(start), just_after(start), 0};
+        return instant_at(start, ROUND_SOLO);
     double horizon = start + lookahead > start ? start + lookahead : just_after(start);
     horizon = fmin(horizon, gate);
     if (horizon > lead->next_sample)
@@ -170,7 +175,8 @@ static Round plan_round(const Outlook *outlook, const Lead *lead, double lookahe
     // Shifts alone do not keep a run going, so they may go only as far as it is certain to.
     bool is_certain = lead->is_simulating && gate < INFINITY;
     double certain = is_certain ? horizon : just_after(fmax(start, outlook->latest));
-    return (Round){ROUND_WINDOW, horizon, fmin(certain, horizon), 0};
+    return (Round){
+        .kind = ROUND_WINDOW, .horizon = horizon, .idle_horizon = fmin(certain, horizon)};
 }
 
 // Running
@@ -209,18 +215,25 @@ static void start_running(Sites *self, Member *member)
         member_prepare(member);
 }
 
+static void do_errand(Sites *self, SiteErrand errand)
+{
+    for (unsigned i = 0; i <= self->count; i++)
+        if (self->members[i])
+            member_do_errand(self->members[i], errand);
+}
+
 static void begin_round(Sites *self)
 {
     self->round =
         plan_round(&self->agreed, &self->lead, self->goes_by_instants ? 0 : self->lookahead);
     self->round.steps_left = ROUND_STEP_LIMIT;
+    self->round.next_sample = self->lead.next_sample;
     self->round_count++;
     self->stage = STAGE_RUNNING;
     RoundKind kind = self->round.kind;
     self->has_accounts &= kind != ROUND_WINDOW;
-    for (unsigned i = 0; kind == ROUND_ERRAND && i <= self->count; i++)
-        if (self->members[i])
-            member_do_errand(self->members[i], (SiteErrand)self->lead.errand);
+    if (kind == ROUND_ERRAND)
+        do_errand(self, (SiteErrand)self->lead.errand);
     bool is_solo = kind == ROUND_SOLO || kind == ROUND_EXHAUSTED;
     start_running(self, is_solo ? self->members[0] : next_to_run(self));
 }
@@ -272,15 +285,29 @@ static void send_batches(Sites *self)
     }
 }
 
+// A window that ends at a sample brings the gauges with it, which saves two rounds.
+static bool offer_gauges(Sites *self)
+{
+    const QueueEntry *first = queue_first(&self->turns);
+    if (self->round.kind != ROUND_WINDOW || self->round.horizon <= self->round.next_sample ||
+        (first && first->rank <= self->round.next_sample))
+        return false;
+    do_errand(self, ERRAND_GAUGES);
+    return true;
+}
+
 // Also opens the rounds, with batches that only say how the groups stand.
 static void end_round(Sites *self)
 {
-    bool was_errand = self->stage == STAGE_RUNNING && self->round.kind == ROUND_ERRAND;
+    bool has_run = self->stage == STAGE_RUNNING;
+    bool was_errand = has_run && self->round.kind == ROUND_ERRAND;
     self->done_errand = was_errand ? (SiteErrand)self->lead.errand : ERRAND_NONE;
     if (self->group == 0)
         lead_prepare(self);
     sites_drop_round(self);
+    bool has_gauged = has_run && offer_gauges(self);
     self->agreed = own_outlook(self);
+    self->agreed.gauged_count = has_gauged;
     self->sent = (Outlook){.next = NEVER, .main_next = INFINITY};
     if (self->fellows)
         send_batches(self);

@@ -47,6 +47,7 @@ typedef struct {
     double latest;         // The furthest that any clock has gone.
     uint64_t lively_count; // Of sites and messages that keep the run going.
     uint64_t failed_count;
+    uint64_t gauged_count; // Of groups that have sent their gauges unasked.
     uint64_t memory_bytes;
     uint64_t steps;
 } Outlook;
@@ -87,6 +88,7 @@ typedef struct {
     RoundKind kind;
     double horizon;
     double idle_horizon;
+    double next_sample;
     uint64_t steps_left;
 } Round;
 
@@ -166,6 +168,11 @@ static inline Machine *sites_main_machine(const Sites *self)
 static inline bool moment_precedes(Moment left, Moment right)
 {
     return left.time < right.time || (left.time == right.time && left.site < right.site);
+}
+
+static inline bool outlook_is_exhausted(const Outlook *self)
+{
+    return self->lively_count == 0 && self->next.time > self->latest;
 }
 
 static inline double just_after(double time)

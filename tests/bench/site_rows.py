@@ -51,7 +51,7 @@ def race_phold(bench: Bench, processes: int, events: int, *flags: str) -> dict[s
 
 
 def phold(bench: Bench) -> None:
-    judge(bench, "PHOLD", race_phold(bench, 1024, 20_000_000))
+    judge(bench, "PHOLD", race_phold(bench, 1024, 40_000_000))
 
 
 def region(bench: Bench) -> None:
@@ -71,7 +71,7 @@ def region(bench: Bench) -> None:
 
 def windows(bench: Bench) -> None:
     """Where spreading begins to pay. It has no target."""
-    for processes, events in ((4, 2_000_000), (16, 5_000_000), (64, 10_000_000), (256, 10_000_000)):
+    for processes, events in ((16, 2_000_000), (64, 5_000_000), (256, 10_000_000)):
         race_phold(bench, processes, events, "--sites=spread")
 
 
