@@ -8,7 +8,7 @@
 enum {
     FIRST_MEASURE_US = 20 * 1000,
     MEASURE_US = 250 * 1000,
-    MEASURE_ROUNDS = 4, // Steps are counted only as rounds end.
+    MEASURE_ROUNDS = 4,
     SLOW_MEASURE_LIMIT = 3,
     // The work that each group needs in a round, to be worth the wait for a batch.
     NEAR_GROUP_US = 40,
@@ -26,12 +26,12 @@ enum {
 static bool measure(Spreading *self, const Situation *now, uint64_t least_us, Milepost *change)
 {
     Milepost from = self->measured_from;
-    *change =
-        (Milepost){now->now_us - from.now_us, now->rounds - from.rounds, now->steps - from.steps};
-    bool was_measuring = self->is_measuring && now->steps >= from.steps;
+    *change = (Milepost){now->now_us - from.now_us, now->rounds - from.rounds,
+                         now->work_us - from.work_us};
+    bool was_measuring = self->is_measuring;
     if (was_measuring && (change->now_us < least_us || change->rounds < MEASURE_ROUNDS))
         return false;
-    self->measured_from = (Milepost){now->now_us, now->rounds, now->steps};
+    self->measured_from = (Milepost){now->now_us, now->rounds, now->work_us};
     self->is_measuring = true;
     return was_measuring;
 }
@@ -39,11 +39,8 @@ static bool measure(Spreading *self, const Situation *now, uint64_t least_us, Mi
 static void measure_together(Spreading *self, const Situation *now, uint64_t least_us)
 {
     Milepost change;
-    if (!measure(self, now, least_us, &change))
-        return;
-    self->is_well_measured = change.now_us >= MEASURE_US;
-    self->round_us = (double)MAX(change.now_us, 1) / (double)change.rounds;
-    self->steps_per_us = (double)change.steps / (double)MAX(change.now_us, 1);
+    if (measure(self, now, least_us, &change))
+        self->round_us = (double)MAX(change.work_us, 1) / (double)change.rounds;
 }
 
 static unsigned guests_affordable(const Spreading *self, double group_us)
@@ -140,12 +137,13 @@ static Move decide_inviting(Spreading *self, const Situation *now)
     return enter(self, PHASE_ALONE, (Move){MOVE_DISMISS, 0});
 }
 
-// Windows that are thick enough may still have all their work in one group.
+// Windows that are thick enough may still have all their work in one group. One worker would do a
+// second's work in a second, so the groups together must do more.
 static bool is_slower(Spreading *self, const Situation *now)
 {
     Milepost change;
     if (self->wish == SITES_AUTO && measure(self, now, MEASURE_US, &change)) {
-        bool is_slow = (double)change.steps < self->steps_per_us * (double)change.now_us;
+        bool is_slow = change.work_us < change.now_us;
         self->slow_count = is_slow ? self->slow_count + 1 : 0;
     }
     return self->slow_count >= SLOW_MEASURE_LIMIT;
@@ -156,12 +154,8 @@ static Move decide_spread(Spreading *self, const Situation *now)
     bool has_slowed = is_slower(self, now);
     if (has_slowed || now->is_crowded) {
         self->reason = now->is_crowded ? REASON_NONE : REASON_SLOWER;
-        self->setbacks += has_slowed && self->is_well_measured ? SLOWNESS_SETBACKS : 0;
+        self->setbacks += has_slowed ? SLOWNESS_SETBACKS : 0;
         rest(self, now->now_us);
-        // A run's first moments are often its quickest, so it is measured again and given another
-        // try.
-        if (has_slowed && !self->is_well_measured)
-            self->rest_until_us = now->now_us + 3 * MEASURE_US / 2;
         return enter(self, PHASE_RECALLING, (Move){MOVE_RECALL, 0});
     }
     // Dealing again moves every site, so it takes a quarter more workers to be worth it.

@@ -16,9 +16,9 @@ typedef enum { SITES_AUTO = 0, SITES_SPREAD = 1, SITES_TOGETHER = 2 } SitesWish;
 
 typedef struct {
     uint64_t now_us;
-    uint64_t rounds; // These two only grow, except after a loss.
-    uint64_t steps;
-    unsigned sites; // Besides site 0.
+    uint64_t rounds;  // It only grows, except after a loss.
+    uint64_t work_us; // The time that all groups have spent running, and not waiting.
+    unsigned sites;   // Besides site 0.
     bool are_together;
     unsigned near_workers; // The others of this node.
     unsigned far_workers;  // At most.
@@ -49,7 +49,7 @@ typedef enum { REASON_NONE, REASON_THIN, REASON_SLOWER } Reason;
 typedef struct {
     uint64_t now_us;
     uint64_t rounds;
-    uint64_t steps;
+    uint64_t work_us;
 } Milepost;
 
 // Start with `{.wish = wish, .is_first = is_first}`.
@@ -60,8 +60,6 @@ typedef struct {
     enum { PHASE_ALONE, PHASE_INVITING, PHASE_SPREAD, PHASE_REDEALING, PHASE_RECALLING } phase;
     Reason reason;
     double round_us; // Of work, as last measured with the sites together; 0 before that.
-    double steps_per_us;
-    bool is_well_measured;
     Milepost measured_from;
     bool is_measuring;
     unsigned slow_count; // Measurements in a row.

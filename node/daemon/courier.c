@@ -26,8 +26,12 @@ void correspondent_send(Correspondent *self, const PostAddress *to, Note note, B
 void correspondent_send_batch(void *correspondent, unsigned group, Bytes batch)
 {
     Correspondent *self = correspondent;
-    correspondent_send(self, &self->addresses[group], (Note){NOTE_BATCH, self->group, self->deal},
-                       batch);
+    Note note = {NOTE_BATCH, self->group, self->deal, 0};
+    if (group == 0) {
+        note.work_ns = self->work_ns;
+        self->work_ns = 0;
+    }
+    correspondent_send(self, &self->addresses[group], note, batch);
 }
 
 unsigned correspondent_find(const Correspondent *self, const PostAddress *address)

@@ -39,6 +39,8 @@ typedef struct {
     uint32_t kind;
     uint32_t group; // A batch's sender; for a hand, how many there are.
     uint64_t number;
+    uint64_t
+        work_ns; // With a batch for the host: what the sender has spent running since its last one.
 } Note;
 
 // One task's end of all this.
@@ -49,6 +51,7 @@ typedef struct {
     unsigned group;
     unsigned group_count;
     PostAddress addresses[GUEST_LIMIT + 1];
+    uint64_t work_ns; // That no batch has yet told of.
     Buffer letter;
 } Correspondent;
 
@@ -70,4 +73,5 @@ typedef struct {
 
 // Looks for a letter again and again for a moment before it gives up. Batches often come within
 // microseconds, and a processor that has gone to sleep takes tens of them to wake.
-bool courier_watch(Vigilance *self, bool (*has_letter)(void *context), void *context, uint64_t wait_ns);
+bool courier_watch(Vigilance *self, bool (*has_letter)(void *context), void *context,
+                   uint64_t wait_ns);

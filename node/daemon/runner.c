@@ -117,7 +117,10 @@ static void give_host_if_needed(Runner *self, KeptTask *kept, uint64_t index, co
 static TaskState step(Runner *self, KeptTask *kept, uint64_t index, const Turn *turn)
 {
     task_allow_lending(kept->task, turn->may_lend);
+    uint64_t start_ns = kept->host ? self->courier.now_ns() : 0;
     TaskState state = task_run(kept->task, STEPS_BETWEEN_CHECKS, &self->piece);
+    if (kept->host)
+        site_host_count_work(kept->host, self->courier.now_ns() - start_ns);
     give_host_if_needed(self, kept, index, turn);
     if (state == TASK_DONE && kept->host && index == 0)
         hand_in_places(self, kept, turn);

@@ -132,6 +132,7 @@ TaskState site_guest_take_turn(SiteGuest *self, const Turn *turn, uint64_t deadl
             continue;
         }
         SimulationState state = sites_run(self->sites, STEPS_BETWEEN_CHECKS);
+        self->post.work_ns += courier->now_ns() - now_ns;
         if (state == SIMULATION_NEEDS_HOST)
             return TASK_NEEDS_INPUT;
         if (state != SIMULATION_PAUSED)

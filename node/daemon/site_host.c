@@ -18,6 +18,7 @@ struct SiteHost {
     Sites *sites;
     PostAddress guests[GUEST_LIMIT]; // Those of this node first.
     unsigned guest_count;
+    uint64_t work_ns; // Of all groups.
     bool is_crowded;
     bool is_lost;
 
@@ -55,6 +56,11 @@ void site_host_keep_checkpoint(SiteHost *self, Bytes checkpoint, uint64_t sequen
     self->checkpoint_sequence = sequence;
 }
 
+void site_host_count_work(SiteHost *self, uint64_t work_ns)
+{
+    self->work_ns += work_ns;
+}
+
 // Letters
 
 static bool is_near(const SiteHost *self, const PostAddress *address)
@@ -80,6 +86,7 @@ static void forget(SiteHost *self, const PostAddress *guest)
 
 static void hear_from_group(SiteHost *self, unsigned group, Note note, Bytes body)
 {
+    self->work_ns += note.work_ns;
     if (note.kind == NOTE_CROWDED)
         self->is_crowded = true;
     else if (note.number == self->post.deal && !self->is_lost)
@@ -147,7 +154,7 @@ static void deal(SiteHost *self, unsigned guests)
     for (unsigned group = 1; group < group_count; group++) {
         if (post->group_count)
             correspondent_send(post, &post->addresses[group],
-                               (Note){NOTE_HAND, group_count, post->deal},
+                               (Note){NOTE_HAND, group_count, post->deal, 0},
                                buffer_bytes(&hands[group]));
         buffer_release(&hands[group]);
     }
@@ -177,11 +184,10 @@ static uint64_t now_us(const SiteHost *self)
 
 static Situation situation_of(const SiteHost *self, const Turn *turn)
 {
-    SitesProgress progress = sites_progress(self->sites);
     Situation situation = {
         .now_us = now_us(self),
-        .rounds = progress.rounds,
-        .steps = progress.steps,
+        .rounds = sites_rounds(self->sites),
+        .work_us = self->work_ns / 1000,
         .sites = sites_count(self->sites),
         .are_together = sites_are_together(self->sites),
         .near_workers = turn->seating.near_workers,

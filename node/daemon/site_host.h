@@ -19,6 +19,9 @@ void site_host_deliver(SiteHost *self, const Letterhead *head, Bytes letter);
 bool site_host_attend(SiteHost *self, Task **task, uint64_t sequence, const Turn *turn,
                       uint64_t deadline_ns, TurnOutcome *outcome);
 
+// The task has just run for this long.
+void site_host_count_work(SiteHost *self, uint64_t work_ns);
+
 // The task has given this checkpoint, or has started from it.
 void site_host_keep_checkpoint(SiteHost *self, Bytes checkpoint, uint64_t sequence);
 

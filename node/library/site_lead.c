@@ -222,7 +222,6 @@ static void take_back_sites(Sites *self)
             return;
         }
     }
-    self->own.steps = self->agreed.steps;
     self->own.latest = self->agreed.latest;
 }
 

@@ -190,7 +190,6 @@ SimulationState member_run(Member *self, uint64_t *budget)
     fuel += (state == SIMULATION_PAUSED ? PAUSE_STEPS : 0) - machine->fuel - machine->banked_fuel;
     uint64_t steps = VISIT_STEPS + (uint64_t)(fuel > 0 ? fuel : 0);
     self->steps += steps;
-    self->sites->own.steps += steps;
     *budget -= steps < *budget ? steps : *budget;
     if (state == SIMULATION_FAILED)
         note_failure(self);

@@ -134,7 +134,6 @@ static void outlook_add(Outlook *self, const Outlook *other)
     self->gauged_count += other->gauged_count;
     self->failed_count += other->failed_count;
     self->memory_bytes += other->memory_bytes;
-    self->steps += other->steps;
 }
 
 static Outlook own_outlook(Sites *self)
@@ -428,9 +427,9 @@ unsigned sites_group(const Sites *self)
     return self->group;
 }
 
-SitesProgress sites_progress(const Sites *self)
+uint64_t sites_rounds(const Sites *self)
 {
-    return (SitesProgress){self->round_count, self->agreed.steps};
+    return self->round_count;
 }
 
 uint64_t sites_steps_of(const Sites *self, unsigned site)

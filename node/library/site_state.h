@@ -49,7 +49,6 @@ typedef struct {
     uint64_t failed_count;
     uint64_t gauged_count; // Of groups that have sent their gauges unasked.
     uint64_t memory_bytes;
-    uint64_t steps;
 } Outlook;
 
 // A round in which no site runs, and each does this instead.

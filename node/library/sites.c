@@ -7,6 +7,7 @@
 #include "node/library/saves.h"
 #include "node/library/site_message.h"
 #include "node/library/site_state.h"
+#include "node/machine/call.h"
 
 Sites *simulation_sites(const Simulation *simulation)
 {
@@ -51,6 +52,15 @@ static uint64_t lineage_of(Machine *machine, Value procedure)
     return (closure ? closure : machine->apply)->code->name_hash;
 }
 
+// A procedure that cannot take a site's number is refused here, where the error has a place.
+static void check_call(Machine *machine, Value procedure)
+{
+    Call call;
+    call_begin(&call, procedure);
+    call_add(machine, &call, value_of_number(1), VALUE_ABSENT);
+    call_make_instance(machine, &call);
+}
+
 // Nothing here may fail, since the sites are not the machine's own objects.
 static Sites *make_sites(Simulation *main, Bytes call, const Vector *additions,
                          const uint64_t *keys, const Parcel *saves, double lookahead)
@@ -91,6 +101,7 @@ static Value builtin_sites(Machine *machine, const Value *arguments)
         machine_fail(machine, main->sites ? "the model is already split into sites; call sites "
                                             "once, and let f(i) choose what site i does"
                                           : "a site cannot be split into sites of its own");
+    check_call(machine, procedure);
 
     Vector *numbers = vector_new(machine, (size_t)count);
     while ((double)numbers->count < count)

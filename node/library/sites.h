@@ -61,15 +61,8 @@ void sites_prepare_freezing(Sites *self);
 bool sites_can_freeze(const Sites *self);
 void sites_end_freezing(Sites *self);
 
-// What the run has done since it was made or thawed, for choosing where its sites should be.
-typedef struct {
-    uint64_t rounds;
-    uint64_t steps; // Of all groups.
-} SitesProgress;
-
-SitesProgress sites_progress(const Sites *self);
-
-// Of a site of this group.
+// These two count from when the sites were made or thawed. The site is one of this group.
+uint64_t sites_rounds(const Sites *self);
 uint64_t sites_steps_of(const Sites *self, unsigned site);
 
 size_t sites_memory_bytes(const Sites *self);

@@ -92,6 +92,14 @@ static void start_turn(void *context, unsigned worker, const Turn *turn)
     ((Node *)context)->is_in_turn = true;
 }
 
+static void deliver_letter(void *context, unsigned worker, const Letterhead *head, Bytes letter)
+{
+    (void)context;
+    (void)worker;
+    (void)head;
+    (void)letter;
+}
+
 static void drop_share(void *context, unsigned worker, uint64_t share)
 {
     (void)context, (void)worker, (void)share;
@@ -200,6 +208,7 @@ static void start_node(World *world, NodeIndex index)
                  .send_to_client = send_to_client,
                  .start_turn = start_turn,
                  .drop_share = drop_share,
+                 .deliver_letter = deliver_letter,
                  .drop_plan = drop_plan,
                  .make_failure = make_failure},
     };

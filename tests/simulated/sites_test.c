@@ -212,7 +212,7 @@ static void any_node_may_die_or_stop_after_a_checkpoint(void **state)
     release(&experiment);
 }
 
-static void another_job_is_not_held_up_and_holds_up_no_window(void **state)
+static void sites_come_together_rather_than_wait_for_another_job_s_turns(void **state)
 {
     (void)state;
     Experiment spread = experiment_of(8000, SITES_SPREAD, 1);
@@ -220,11 +220,10 @@ static void another_job_is_not_held_up_and_holds_up_no_window(void **state)
     World *world = cluster_of(1, TOPOLOGY_DEMOCRATIC, 3, 1);
     SimUser *first = submit(world, &spread);
     world_run_for(world, SECOND);
-    uint64_t start_us = world->now_us;
     SimUser *second = submit(world, &rival);
     await_same_pieces(second, &rival);
     await_same_pieces(first, &spread);
-    assert_in_range(world->now_us - start_us, 1, 20 * SECOND);
+    assert_true(first->ended_us < second->ended_us);
     end(world);
     release(&spread);
     release(&rival);
@@ -256,7 +255,7 @@ int main(void)
         cmocka_unit_test(more_replications_than_workers_all_finish),
         cmocka_unit_test(thin_windows_keep_the_sites_together_and_say_so),
         cmocka_unit_test(any_node_may_die_or_stop_after_a_checkpoint),
-        cmocka_unit_test(another_job_is_not_held_up_and_holds_up_no_window),
+        cmocka_unit_test(sites_come_together_rather_than_wait_for_another_job_s_turns),
         cmocka_unit_test(storms_leave_the_same_pieces),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

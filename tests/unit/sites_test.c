@@ -11,9 +11,10 @@
 #include "common/memory.h"
 #include "node/experiment/job.h"
 #include "node/experiment/task_sites.h"
-#include "node/machine/stream.h"
+#include "node/library/simulation_state.h"
+#include "node/library/site_hooks.h"
 
-enum { SEEDS = 80, MOST_SITES = 6, MOST_GROUPS = 4 };
+enum { SEEDS = 80, ALTERATIONS = 1000, MOST_SITES = 6, MOST_GROUPS = 4 };
 
 // Whole times make many ties. `desk` is the site's resource, `i` its number and `n` their count.
 static const char *const HABITS[] = {
@@ -278,11 +279,68 @@ static void the_length_of_windows_makes_no_difference(void **state)
     compare_runs(0.001, false);
 }
 
+static bool read_source(void *source, const char *path, Buffer *contents, Error *error)
+{
+    (void)path;
+    (void)error;
+    buffer_append_string(contents, source);
+    return true;
+}
+
+static void ignore_text(void *context, Bytes text)
+{
+    (void)context;
+    (void)text;
+}
+
+// The image around them has a checksum, so this is for one that was made to do harm.
+static void altered_sites_are_refused_or_harmless(void **state)
+{
+    (void)state;
+    static char source[] = "to site(i) while true do [\n"
+                           "  if now = 0 then send(0, sqrt, after: 9)\n"
+                           "  send(i mod 3 + 1, {a: [i, \"é\", none], b: true}, after: 9)\n"
+                           "  Show <- take(inbox, patience: i / 10)\n"
+                           "]\n"
+                           "sites(site, 3, lookahead: 9)\n"
+                           "hold 5; simulate(15)\n";
+    Error error;
+    Model *model = model_compile("m.flex", read_source, source, &error);
+    const SimulationOptions options = {.replication = 1, .host.show = ignore_text};
+    Simulation *original = simulation_new(model, &options);
+    while (simulation_clock(original).now == 0)
+        simulation_run(original, 100);
+    Buffer image = {0};
+    Buffer sites = {0};
+    assert_true(simulation_freeze(original, IMAGE_FOR_MODEL, &image, &error));
+    assert_true(sites_freeze(simulation_sites(original), IMAGE_FOR_MODEL, &sites, &error));
+    Stream chance = stream_of_key(1);
+    unsigned refused = 0;
+    for (unsigned trial = 0; trial < ALTERATIONS; trial++) {
+        char *altered = &sites.data[below(&chance, sites.length)];
+        char was = *altered;
+        *altered = (char)stream_next(&chance);
+        Simulation *copy = simulation_thaw_alone(model, &options, buffer_bytes(&image), &error);
+        if (sites_thaw(copy, buffer_bytes(&sites), &error))
+            simulation_run(copy, 20000);
+        else
+            refused++;
+        simulation_destroy(copy);
+        *altered = was;
+    }
+    assert_in_range(refused, 1, ALTERATIONS - 100);
+    simulation_destroy(original);
+    model_destroy(model);
+    buffer_release(&image);
+    buffer_release(&sites);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(placements_make_no_difference),
         cmocka_unit_test(the_length_of_windows_makes_no_difference),
+        cmocka_unit_test(altered_sites_are_refused_or_harmless),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,6 +10,8 @@ attempt('sites(site, 0, lookahead: 1)')
 ... expect: 'n' of sites must be a whole number from 1 to 10,000, not the number 0
 attempt('sites(site, 1, lookahead: 0)')
 ... expect: 'lookahead' of sites must be more than 0: the least time that any message takes, not the number 0
+attempt('sites(':a, :b. 0', 1, lookahead: 1)')
+... expect: the procedure (a, b) is missing its argument 'b'
 sites(site, 1, lookahead: 2)
 attempt('sites(site, 1, lookahead: 2)')
 ... expect: the model is already split into sites; call sites once, and let f(i) choose what site i does
