@@ -25,19 +25,26 @@ typedef struct {
     uint64_t replications;
 } Experiment;
 
-static Experiment experiment_of(int duration, SitesWish wish, uint64_t replications)
+static Experiment describe(const char *source, SitesWish wish, uint64_t replications)
 {
-    Buffer source = {0};
-    buffer_format(&source, MODEL, duration);
     Job job = {.model = "m.flex",
                .scenarios = &(Scenario){.name = "base"},
                .scenario_count = 1,
                .first_replication = 1,
                .replications = replications,
                .sites = wish};
-    job_add_file(&job, (JobFile){FILE_SOURCE, "m.flex", buffer_bytes(&source), NULL});
+    job_add_file(&job, (JobFile){FILE_SOURCE, "m.flex", bytes_of_string(source), NULL});
     Experiment self = {.replications = replications};
     job_pack(&job, &self.description);
+    job_release(&job);
+    return self;
+}
+
+static Experiment experiment_of(int duration, SitesWish wish, uint64_t replications)
+{
+    Buffer source = {0};
+    buffer_format(&source, MODEL, duration);
+    Experiment self = describe(source.data, wish, replications);
     Error error;
     Plan *plan = plan_open(buffer_bytes(&self.description), NULL, NULL, &error);
     assert_non_null(plan);
@@ -53,7 +60,6 @@ static Experiment experiment_of(int duration, SitesWish wish, uint64_t replicati
         task_destroy(task);
     }
     plan_destroy(plan);
-    job_release(&job);
     buffer_release(&source);
     return self;
 }
@@ -216,14 +222,15 @@ static void sites_come_together_rather_than_wait_for_another_job_s_turns(void **
 {
     (void)state;
     Experiment spread = experiment_of(8000, SITES_SPREAD, 1);
-    Experiment rival = experiment_of(8000, SITES_TOGETHER, 12);
+    Experiment rival = describe("while true do 0", SITES_AUTO, 3);
     World *world = cluster_of(1, TOPOLOGY_DEMOCRATIC, 3, 1);
     SimUser *first = submit(world, &spread);
     world_run_for(world, SECOND);
     SimUser *second = submit(world, &rival);
-    await_same_pieces(second, &rival);
+    trial_await(first, 3 * SECOND);
     await_same_pieces(first, &spread);
-    assert_true(first->ended_us < second->ended_us);
+    assert_int_equal(count_groups(first), 1);
+    sim_user_wish(second, WISH_CANCEL);
     end(world);
     release(&spread);
     release(&rival);
