@@ -20,9 +20,8 @@ enum {
     SQUELCHED_COST = 8, // How much dearer time is while a more urgent job wants the worker.
     EVICTION_LIMIT = 3,
     EVICTION_PAUSE_MS = 5000,
-    // A turn that follows another job's adds this much to a share's crowding; any other takes 1.
-    CROWDING_STEP = 4,
-    CROWDED = 3 * CROWDING_STEP,
+    // How far other jobs must have gone past a quarter of a worker's time, for it to be crowded.
+    CROWDED_MS = 2 * SLICE_MS,
 };
 
 typedef struct {
@@ -125,16 +124,17 @@ static Share *choose(const Scheduler *self, unsigned worker)
     return best;
 }
 
-static void note_crowding(Worker *worker, Share *share)
+static void note_crowding(const Scheduler *self, Worker *worker, Share *share)
 {
     const Work *work = share->work;
     bool follows_rival = *worker->last_root.text &&
                          !text_equal(worker->last_root.text, work->root.text) &&
                          worker->last_priority <= work->notice.priority;
-    if (follows_rival)
-        share->crowding = MIN(share->crowding + CROWDING_STEP, 2 * CROWDED);
-    else if (share->crowding > 0)
-        share->crowding--;
+    if (follows_rival && share->ended_ms > 0)
+        share->crowding_ms += ms_since(self, share->ended_ms);
+    share->crowding_ms -= MIN(share->crowding_ms, now_ms(self) / 4 - share->started_ms / 4);
+    share->crowding_ms = MIN(share->crowding_ms, 2 * CROWDED_MS);
+    share->started_ms = now_ms(self);
     worker->last_root = work->root;
     worker->last_priority = work->notice.priority;
 }
@@ -147,7 +147,7 @@ static Seating seating_of(const Scheduler *self, const Share *share)
         .near_workers = self->workers->count - 1,
         .far_workers = vicinity_far_workers(self->vicinity),
         .seats_taken = broods_count_seats_taken(share),
-        .is_crowded = share->crowding >= CROWDED,
+        .is_crowded = share->crowding_ms >= CROWDED_MS,
     };
     memcpy(seating.address.node, self->name.text, sizeof seating.address.node);
     return seating;
@@ -167,7 +167,7 @@ static void start(Scheduler *self, unsigned index, Share *share)
     share->checkpoints.has_handed_over = is_leaving(self);
     worker->wants_checkpoint = is_leaving(self) || checkpoints_are_due(self, share);
     broods_collect(self, share, &worker->returns);
-    note_crowding(worker, share);
+    note_crowding(self, worker, share);
 
     Turn turn = {
         .share = share->id,
@@ -358,6 +358,7 @@ static Share *end_turn(Scheduler *self, unsigned worker)
     self->workers->all[worker].share = NULL;
     buffer_release(&self->workers->all[worker].returns);
     share->is_running = false;
+    share->ended_ms = now_ms(self);
     share->input = NULL;
     if (!share->is_dropped)
         return share;

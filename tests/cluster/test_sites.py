@@ -105,7 +105,7 @@ def test_the_last_site_s_save_prevails(flexm, tmp_path):
 def test_the_repl_goes_on_after_a_site_fails(flexm, tmp_path):
     flags = ["repl", "--context=c", f"--store={tmp_path}"]
     first = (
-        "to site(i) [ every 1 do count(\"ticks\"); hold 2.5; if i = 2 then fail(\"oops\") ]\n"
+        'to site(i) [ every 1 do count("ticks"); hold 2.5; if i = 2 then fail("oops") ]\n'
         "sites(site, 2, lookahead: 1)\nsimulate(10)\nnow\n"
     )
     done = subprocess.run([flexm, *flags], input=first, capture_output=True, text=True)
