@@ -144,7 +144,7 @@ to paste_texts(rows, place) [
   new width <- widest(rows)
   check_size(width - 1, length(rows) - 1)
   new texts <- map(rows, ':row. map(row, text) # vector(width - length(row), "")')
-  new amounts <- read_numbers(texts)
+  new amounts <- read_numbers(texts, is_pasted: true)
   to fill(cell, i, j) [
     new typed <- unguard(texts[j][i])
     put_atom(cell, if trim(typed) = "" then none

@@ -208,6 +208,16 @@ static const Vector *argument_block(Machine *machine, const Value *arguments)
     return rows;
 }
 
+// The separator of a file that would be read in the same way. A comma settles 1,234 and 1.234 for a
+// decimal point, a semicolon settles neither, and none settles only the second.
+static char separator_for(const Sheet *sheet, bool is_pasted)
+{
+    const char *mark = json_string_value(json_object_get(sheet->request, "decimal_mark"));
+    if (mark && strcmp(mark, ".") == 0)
+        return ',';
+    return mark && is_pasted ? ';' : '\0';
+}
+
 // As a table's file is read, the whole block has one decimal mark.
 static Value read_numbers(Machine *machine, const Value *arguments)
 {
@@ -216,7 +226,8 @@ static Value read_numbers(Machine *machine, const Value *arguments)
     const Vector *rows = argument_block(machine, arguments);
     Table table = table_of_texts(machine, rows, arena);
     Error error;
-    if (!table_read_numbers(&table, "line", '\0', &error)) {
+    char separator = separator_for(sheet_of(machine), value_same(arguments[1], VALUE_TRUE));
+    if (!table_read_numbers(&table, "line", separator, &error)) {
         const char *cause = strstr(error.message, "error: ");
         machine_fail(machine, "%s", cause ? cause + strlen("error: ") : error.message);
     }
@@ -283,8 +294,8 @@ static const BuiltinDefinition BUILTINS[] = {
     {"fold_name(name)", "The form in which names are compared.", fold_name, 0},
     {"suggestion(typed, known)", "\"; did you mean 'x'?\", or nothing.", suggestion, 0},
     {"filled(v)", "A vector without its `none`s. Anything else gives itself.", filled, 0},
-    {"read_numbers(rows)", "For rows of texts, rows of the numbers that they are, or of `none`.",
-     read_numbers, 0},
+    {"read_numbers(rows, is_pasted: false)",
+     "For rows of texts, rows of the numbers that they are, or of `none`.", read_numbers, 0},
     {"csv_cell(value)", "As a run writes it, so that no spreadsheet takes text for a formula.",
      csv_cell, 0},
     {"unguard(text)", "Takes off the apostrophe that `csv_cell` adds.", unguard, 0},

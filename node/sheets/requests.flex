@@ -1,5 +1,6 @@
 ... The sheet engine's front door. A request is a record whose `do` names one of the actions below.
-... With any action it may ask to be shown `views` of grids and the cell in `focus`.
+... With any action it may ask to be shown `views` of grids and the cell in `focus`, and give the
+... `decimal_mark` of the person's language.
 
 import "space.flex"
 import "names.flex"

@@ -153,3 +153,23 @@ def test_a_sheet_outlives_its_machine(sheet):
     assert opened.values() == [[5, 6]]
     opened.enter("/g/a", "7")
     assert opened.values() == [[7, 8]]
+
+
+def test_results_can_land_in_a_grid_of_their_own(sheet):
+    opened = sheet([[_, "doctors"], ["few", 2], [_, 3]], out=[[_]])
+    opened.bind("/g", "results", "@/out")
+    digest = opened.ask("experiment", path="/g", params=["doctors"])["experiment"]["digest"]
+    results = {"few": {"left": [4, 1, 0], "stay.mean": [30, 1, 0]}, "row 2": {"left": [2, 1, 1]}}
+    run = {"params": ["doctors"], "digest": digest, "measures": ["left", "stay.mean"]}
+    for _again in range(2):
+        opened.edit({**run, "results": results}, "@/g", "land")
+        assert opened.ask("export", path="/out")["text"] == ",left,stay.mean\nfew,4,30\nrow 2,2,\n"
+
+
+def test_the_persons_language_settles_a_doubtful_mark_or_it_is_refused(sheet):
+    opened = sheet([[_]])
+    words = [[["1,234"], ["2.500"]], "@/g/1 1", "paste_texts"]
+    opened.ask("edit", words=words, decimal_mark=".")
+    assert opened.values() == [[1234], [2.5]]
+    with pytest.raises(sheet.Refused, match="'2.500' is ambiguous"):
+        opened.ask("edit", words=[[["2.500"]], *words[1:]], decimal_mark=",")

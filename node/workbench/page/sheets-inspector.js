@@ -13,9 +13,9 @@ import { addressIn, binding, quoted } from "./sheets-session.js";
  * @property {{ path: string, name: string }[]} users The cells that are bound to it.
  */
 
-/** @type {Record<string, string>} Each with an example. */
-const CELL_ATTRIBUTES = { type: "1 to 20 by 1", digits: "2", event: "log <- value" };
-const HEAD_ATTRIBUTES = { formula: "price * count", ...CELL_ATTRIBUTES };
+/** @type {Record<string, string>} Each with a hint. */
+const CELL_ATTRIBUTES = { type: "e.g. 1 to 20 by 1", digits: "e.g. 2", event: "e.g. log <- value" };
+const HEAD_ATTRIBUTES = { formula: "e.g. price * count", ...CELL_ATTRIBUTES };
 const GRID_ATTRIBUTES = {
   note: "Shown under the title",
   table: "The model's file, as in arrivals.csv",
@@ -105,11 +105,10 @@ export class Inspector {
         cursor && this.cellButtons(cursor),
       ),
     );
-    /** @type {HTMLElement | undefined} */ (
-      [...this.body.querySelectorAll("[name]")].find(
-        (element) => element.getAttribute("name") === focused,
-      )
-    )?.focus();
+    for (const control of this.body.querySelectorAll("[name]")) {
+      if (control instanceof HTMLElement && control.getAttribute("name") === focused)
+        control.focus();
+    }
   }
 
   /**
@@ -130,9 +129,7 @@ export class Inspector {
         const input = html("input", {
           name,
           value: found && !found.from ? found.typed : "",
-          placeholder: found?.from
-            ? found.typed
-            : `e.g. ${usual[name] ?? ""}`.replace(/^e\.g\. (?=[A-Z]|$)/, ""),
+          placeholder: found?.from ? found.typed : (usual[name] ?? ""),
           list: name === "type" && "sheet-types",
           spellcheck: "false",
           autocomplete: "off",

@@ -107,6 +107,7 @@ export function cellIn(view, i, j) {
 }
 
 const LOOK = { do: "show" };
+const DECIMAL_MARK = (1.5).toLocaleString().includes(".") ? "." : ",";
 
 export class Session {
   /** @param {string} name */
@@ -156,7 +157,7 @@ export class Session {
     const { name, version, focus } = this;
     const reply = await post("api/sheets/ask", {
       name,
-      request: { ...request, version, focus, views },
+      request: { ...request, version, focus, views, decimal_mark: DECIMAL_MARK },
     });
     this.version = reply.version;
     if (reply.error) {
