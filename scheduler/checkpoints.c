@@ -118,6 +118,9 @@ static bool can_write(const Scheduler *self, const Share *share)
 
 bool checkpoints_are_due(const Scheduler *self, const Share *share)
 {
+    // A seat's sites are in its lender's checkpoints. It uses a last turn to send them back.
+    if (job_id_is_seats(share->work->id.text))
+        return false;
     const Checkpoints *checkpoints = &share->checkpoints;
     uint64_t gap_ms = MIN(checkpoints->latest.age_ms / GAP_AGE_DIVISOR, GAP_MOST_MS);
     gap_ms = MAX(MAX(gap_ms, GAP_LEAST_MS), checkpoints->pause_ms);

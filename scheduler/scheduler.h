@@ -65,7 +65,7 @@ typedef struct {
     unsigned near_workers; // The others of this node.
     unsigned far_workers;  // At most.
     unsigned seats_taken;  // Of those that it has offered.
-    bool is_crowded;       // Another job has been taking turns on this worker.
+    bool is_crowded;       // Other work has been taking turns on this worker.
 } Seating;
 
 // Where a task has gone back to by itself, having lost some of its sites. All its loans then end.

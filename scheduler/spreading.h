@@ -23,7 +23,7 @@ typedef struct {
     unsigned near_workers; // The others of this node.
     unsigned far_workers;  // At most.
     bool may_lend;         // The job has no task that waits for a worker.
-    bool is_crowded;       // Another job takes turns on the worker of some group.
+    bool is_crowded;       // Some group's worker is wanted for other work, or is stopping.
     unsigned seats_taken;
     unsigned guests; // Those of them that are ready.
     unsigned near_guests;

@@ -20,14 +20,14 @@ enum {
     SQUELCHED_COST = 8, // How much dearer time is while a more urgent job wants the worker.
     EVICTION_LIMIT = 3,
     EVICTION_PAUSE_MS = 5000,
-    // How far other jobs must have gone past a quarter of a worker's time, for it to be crowded.
+    // How far other shares must have gone past a quarter of a worker's time, for it to be crowded.
     CROWDED_MS = 2 * SLICE_MS,
 };
 
 typedef struct {
     Share *share;      // Whose turn it is, or NULL.
     uint64_t level_us; // What the last job to start had been charged.
-    JobId last_root;
+    uint64_t last_share;
     int32_t last_priority;
 
     // For the turn in hand.
@@ -127,15 +127,14 @@ static Share *choose(const Scheduler *self, unsigned worker)
 static void note_crowding(const Scheduler *self, Worker *worker, Share *share)
 {
     const Work *work = share->work;
-    bool follows_rival = *worker->last_root.text &&
-                         !text_equal(worker->last_root.text, work->root.text) &&
-                         worker->last_priority <= work->notice.priority;
+    bool follows_rival =
+        worker->last_share != share->id && worker->last_priority <= work->notice.priority;
     if (follows_rival && share->ended_ms > 0)
-        share->crowding_ms += ms_since(self, share->ended_ms);
+        share->crowding_ms += MIN(ms_since(self, share->ended_ms), CROWDED_MS);
     share->crowding_ms -= MIN(share->crowding_ms, now_ms(self) / 4 - share->started_ms / 4);
     share->crowding_ms = MIN(share->crowding_ms, 2 * CROWDED_MS);
     share->started_ms = now_ms(self);
-    worker->last_root = work->root;
+    worker->last_share = share->id;
     worker->last_priority = work->notice.priority;
 }
 

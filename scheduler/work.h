@@ -70,7 +70,7 @@ struct Share {
     PointerList channels; // See post.c.
     uint64_t started_ms;  // These two are of its last turn.
     uint64_t ended_ms;
-    uint64_t crowding_ms; // Grows while it waits for other jobs' turns.
+    uint64_t crowding_ms; // Grows while it waits for other shares' turns.
 
     bool is_closing; // It will run no more, and waits only for the owner to take its pieces.
     bool is_dropped; // The owner wants no more of it; it lasts only until its turn ends.

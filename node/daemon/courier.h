@@ -30,7 +30,7 @@ typedef enum {
     NOTE_HAND,    // To one; `number` counts the deals. Each group's address comes before the hand.
     NOTE_BATCH,   // Between any two groups of that deal.
     NOTE_TROUBLE, // From a guest that cannot go on with that deal.
-    NOTE_CROWDED, // From a guest whose worker another job wants.
+    NOTE_CROWDED, // From a guest whose worker is wanted for other work, or is stopping.
     NOTE_GOODBYE, // To a guest that is not needed.
 } NoteKind;
 

@@ -13,7 +13,7 @@ enum {
     STEPS_BETWEEN_CHECKS = 20000,
     // The scheduler learns a machine's size only when a turn ends, so fast growth ends one.
     TURN_GROWTH_LIMIT_BYTES = 32 * 1024 * 1024,
-    // On a node that is stopping, for sites on other workers to send their images.
+    // On a node that is stopping, for sites' images to reach the main machine.
     GATHERING_MS = 5000,
 };
 
@@ -243,7 +243,8 @@ static void use_turn(Runner *self, TurnPlan plan, const Turn *turn, TurnOutcome 
     take_up_task(self, kept, plan, turn);
     // The scheduler sizes later shares from this time, so it leaves out compiling and freezing.
     uint64_t start_ns = self->courier.now_ns();
-    bool must_gather = turn->slice_ms == 0 && kept->task && !can_freeze(kept->task);
+    bool must_gather =
+        turn->slice_ms == 0 && (kept->guest || (kept->task && !can_freeze(kept->task)));
     uint64_t slice_ns = (must_gather ? GATHERING_MS : turn->slice_ms) * UINT64_C(1000000);
     TaskState state = TASK_PAUSED;
     if (slice_ns > 0)

@@ -118,7 +118,7 @@ void site_guest_deliver(SiteGuest *self, const Letterhead *head, Bytes letter)
 TaskState site_guest_take_turn(SiteGuest *self, const Turn *turn, uint64_t deadline_ns)
 {
     const Courier *courier = self->post.courier;
-    if (turn->seating.is_crowded)
+    if (turn->seating.is_crowded || turn->slice_ms == 0)
         tell_host(self, NOTE_CROWDED, self->post.deal);
     for (uint64_t now_ns; !self->is_dismissed && (now_ns = courier->now_ns()) < deadline_ns;) {
         if (self->is_in_trouble) {

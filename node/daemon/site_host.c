@@ -84,6 +84,11 @@ static void forget(SiteHost *self, const PostAddress *guest)
                     (--self->guest_count - i) * sizeof *guest);
 }
 
+static void say_goodbye(SiteHost *self, const PostAddress *guest)
+{
+    correspondent_send(&self->post, guest, (Note){.kind = NOTE_GOODBYE}, (Bytes){"", 0});
+}
+
 static void hear_from_group(SiteHost *self, unsigned group, Note note, Bytes body)
 {
     self->work_ns += note.work_ns;
@@ -108,7 +113,7 @@ void site_host_deliver(SiteHost *self, const Letterhead *head, Bytes letter)
         welcome(self, &head->peer);
     } else if (note.kind == NOTE_HELLO || note.kind == NOTE_CROWDED) {
         forget(self, &head->peer);
-        correspondent_send(&self->post, &head->peer, (Note){.kind = NOTE_GOODBYE}, (Bytes){"", 0});
+        say_goodbye(self, &head->peer);
     }
 }
 
@@ -171,6 +176,8 @@ static void invite(SiteHost *self, unsigned seats, TurnOutcome *outcome)
 
 static void dismiss(SiteHost *self, TurnOutcome *outcome)
 {
+    for (unsigned i = 0; i < self->guest_count; i++)
+        say_goodbye(self, &self->guests[i]);
     self->is_inviting = self->is_crowded = self->is_lost = false;
     self->guest_count = self->post.group_count = 0;
     buffer_truncate(&self->places, 0);

@@ -2,7 +2,8 @@
 //
 //   sites.c         the built-ins
 //   site_member.c   one site: running it, and its deliveries
-//   site_rounds.c   what every group does: planning a round, running it, and trading batches
+//   site_rounds.c   what every group does: planning a round, and running it
+//   site_batches.c  letters, and the batches that groups trade
 //   site_lead.c     what only group 0 does: output, samples, failures and the run's end
 //   site_pooling.c  the measures of all sites together
 //   site_output.c   what the sites show, emit and trace, as letters
@@ -179,6 +180,18 @@ static inline double just_after(double time)
     return nextafter(time, INFINITY);
 }
 
+static inline void outlook_add(Outlook *self, const Outlook *other)
+{
+    if (moment_precedes(other->next, self->next))
+        self->next = other->next;
+    self->main_next = fmin(self->main_next, other->main_next);
+    self->latest = fmax(self->latest, other->latest);
+    self->lively_count += other->lively_count;
+    self->gauged_count += other->gauged_count;
+    self->failed_count += other->failed_count;
+    self->memory_bytes += other->memory_bytes;
+}
+
 // An interactive model's code is in no source, so its images must hold it.
 static inline ImageForm sites_form(const Sites *self)
 {
@@ -225,17 +238,25 @@ void member_recover(Member *self);
 
 Sites *sites_new(Model *model, const SimulationOptions *options, unsigned count, double lookahead);
 
+// Puts down the round in hand, so that the next is planned afresh.
+void sites_drop_round(Sites *self);
+
+// `groups` is NULL for one group.
+void sites_regroup(Sites *self, const uint8_t *groups, unsigned group_count, SiteCourier courier);
+
+// site_batches.c
+
 // Sends a letter from a site of this group.
 void sites_post(Member *sender, int32_t to, double time, Bytes contents);
 
 // Takes in a letter for this group. False if it is for no site that is here.
 bool sites_accept(Sites *self, const Postmark *mark, const char *contents);
 
-// Puts down the round in hand, so that the next is planned afresh.
-void sites_drop_round(Sites *self);
+// Tells every other group of `agreed` and `lead`, with the letters for it.
+void batches_send(Sites *self);
 
-// `groups` is NULL for one group.
-void sites_regroup(Sites *self, const uint8_t *groups, unsigned group_count, SiteCourier courier);
+// Once they have all come: adds them to `agreed`, and takes in their letters.
+void batches_read(Sites *self);
 
 // site_lead.c
 

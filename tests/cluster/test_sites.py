@@ -160,6 +160,7 @@ def hosting_node(cluster):
         ("hierarchical", "guest's worker dies"),
         ("tetrahedral", "host dies"),
         ("democratic", "host stops"),
+        ("hierarchical", "guest stops"),
     ],
 )
 def test_a_loss_ends_in_the_same_bytes(flexm, make_cluster, tmp_path, topology, fault):
@@ -176,16 +177,15 @@ def test_a_loss_ends_in_the_same_bytes(flexm, make_cluster, tmp_path, topology, 
     (guest,) = {"n4", "n5"} - {host}
     if fault == "guest's worker dies":
         os.kill(cluster.workers(guest)[0], signal.SIGKILL)
-    elif fault == "host stops":
-        cluster.stop(host)
     else:
-        cluster.kill(guest if fault == "guest dies" else host)
-    if fault.startswith("guest"):
+        (cluster.stop if "stops" in fault else cluster.kill)(guest if "guest" in fault else host)
+    if "guest" in fault and "dies" in fault:
         cluster.wait_for_log(host, "goes back to its last checkpoint")
     if fault == "guest's worker dies":
         cluster.stop(guest)
 
     done = cluster.finish(client)
     assert (done.stdout, done.stderr) == (expected.stdout, expected.stderr)
+    assert fault != "guest stops" or "goes back" not in cluster.log(host)
     assert cluster.total("checkpoints_resumed") == fault.startswith("host")
     assert cluster.total("differing_results") == 0
