@@ -166,8 +166,8 @@ static Value read_first_mention(Transfer *self, uint8_t byte)
     Tag tag = byte & ~TAG_OWN;
     Object *object = introduction_transfer(self, tag, NULL);
     if (byte & TAG_OWN) {
-        transfer_check(self, self->own_objects && object->mark != MARK_PERMANENT,
-                       "an object belongs to no condition");
+        if (!self->own_objects || object->mark == MARK_PERMANENT)
+            transfer_refuse(self, "an object belongs to no condition");
         vector_push(self->machine, self->own_objects, value_of_object(object));
     }
     put_off_contents(self, tag, (ObjectKey)object);

@@ -24,7 +24,7 @@ enum {
 typedef struct Claim {
     Object object;
     uint8_t state;
-    bool is_plain;
+    uint8_t is_plain; // No bool, since SERVE looks here in whatever object an image gave it.
     struct Resource *resource;
     Instance *process;
     struct Claim *next_held; // The process's older claims.

@@ -7,6 +7,7 @@
 #include <cmocka.h>
 
 #include "common/version.h"
+#include "node/machine/resource.h"
 #include "tests/image/image_rig.h"
 #include "tests/image/image_trial.h"
 
@@ -256,6 +257,20 @@ static void an_altered_image_with_a_mended_checksum_never_crashes(void **state)
     image_rig_destroy(rig);
 }
 
+static void a_line_that_could_move_is_refused(void **state)
+{
+    (void)state;
+    ImageRig *rig =
+        image_rig_new("r <- resource(\"r\", 1); act [ use r for 5 ]; hold 1; use r for 1");
+    Simulation *simulation = image_rig_run_until(rig, 5);
+    ((Resource *)value_object(simulation->machine->globals[0]->value))->capacity = 2;
+    Buffer image = image_rig_freeze(simulation, IMAGE_FOR_MODEL);
+    expect_refusal(rig, buffer_bytes(&image), "waits for units that are free");
+    buffer_release(&image);
+    simulation_destroy(simulation);
+    image_rig_destroy(rig);
+}
+
 static void an_image_of_something_else_is_refused_by_name(void **state)
 {
     (void)state;
@@ -326,6 +341,7 @@ int main(void)
         cmocka_unit_test(a_small_change_of_state_changes_few_bytes),
         cmocka_unit_test(an_image_cut_short_or_altered_is_refused),
         cmocka_unit_test(an_altered_image_with_a_mended_checksum_never_crashes),
+        cmocka_unit_test(a_line_that_could_move_is_refused),
         cmocka_unit_test(an_image_of_something_else_is_refused_by_name),
         cmocka_unit_test(a_run_that_has_failed_has_no_image),
         cmocka_unit_test(any_depth_is_loaded_but_only_within_the_memory_limit),
