@@ -30,6 +30,14 @@ static bool is_running(const Machine *machine)
     return machine->current && machine->current->state == STATE_ACTIVE;
 }
 
+static bool next_was_set_aside(const EventList *events)
+{
+    for (uint64_t position = events->head; position != events->tail; position++)
+        if (events->ring[position & events->ring_mask])
+            return events->ring[position & events->ring_mask]->state == STATE_ACTIVE;
+    return false;
+}
+
 // Whether a writer or a watcher's body still stands at the front of the ring.
 static bool event_goes_on(const Stepper *self, const EventList *events)
 {
@@ -186,8 +194,12 @@ static bool start_event(Stepper *self, Machine *machine)
     if (self->until_time < INFINITY && agenda_next_time(machine) > self->until_time)
         return stop(self, STOP_AT_TIME);
     begin_event(self);
-    if (!is_running(machine))
-        clock_next_event(machine);
+    if (is_running(machine))
+        return true;
+    // One that the host interrupted at a line must not stop there a second time.
+    if (self->line_count && next_was_set_aside(&machine->events))
+        self->lines_after = stepper_moment(self);
+    clock_next_event(machine);
     return true;
 }
 

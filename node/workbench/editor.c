@@ -62,17 +62,18 @@ static void reply_with_file(Request *request, const char *file)
     buffer_release(&text);
 }
 
-void editor_read(void *context, Request *request)
+static json_t *untitled_text(const Player *player)
 {
-    Player *player = context;
+    return json_of_bytes(buffer_bytes(&player->program->files[0].text));
+}
+
+void editor_read(void *player, Request *request)
+{
     const char *file = request_argument(request, "file");
     player_lock(player);
     Standing standing = standing_of(player, request, file);
     if (standing == FILE_IS_UNTITLED)
-        request_reply(request,
-                      json_pack("{s:o, s:n}", "text",
-                                json_of_bytes(buffer_bytes(&player->program->files[0].text)),
-                                "version"));
+        request_reply(request, json_pack("{s:o, s:n}", "text", untitled_text(player), "version"));
     player_unlock(player);
     if (standing == FILE_IS_OWN)
         reply_with_file(request, file);

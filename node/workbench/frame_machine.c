@@ -190,8 +190,9 @@ static void note_line(json_t *waits, Machine *machine, const Resource *resource)
     line_visit(&resource->line, gather_claim, &gathered);
     Claim **claims = (Claim **)gathered.data;
     size_t count = gathered.length / sizeof *claims;
-    if (claims)
-        qsort((void *)claims, count, sizeof *claims, compare_claims);
+    if (!claims)
+        return;
+    qsort((void *)claims, count, sizeof *claims, compare_claims);
     for (size_t i = 0; i < count; i++)
         note_wait(waits, resource->name->bytes, "waiting", machine, claims[i]->process);
     buffer_release(&gathered);

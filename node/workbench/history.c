@@ -109,11 +109,12 @@ void snapshot_destroy(Snapshot *self)
 
 static void drop_snapshot(History *self, size_t index)
 {
-    self->image_bytes -= self->snapshots[index]->image.length;
-    snapshot_destroy(self->snapshots[index]);
+    Snapshot *dropped = self->snapshots[index];
     self->snapshot_count--;
     memmove((void *)&self->snapshots[index], (void *)&self->snapshots[index + 1],
             (self->snapshot_count - index) * sizeof(Snapshot *));
+    self->image_bytes -= dropped->image.length;
+    snapshot_destroy(dropped);
 }
 
 // The gaps come to grow with the distance from where the user is.
@@ -150,7 +151,7 @@ void history_add_snapshot(History *self, Snapshot *snapshot)
     self->snapshots[index] = snapshot;
     self->image_bytes += snapshot->image.length;
     while (self->snapshot_count > HISTORY_IMAGE_LIMIT ||
-           self->image_bytes > HISTORY_IMAGES_LIMIT_BYTES)
+           (self->snapshot_count > 1 && self->image_bytes > HISTORY_IMAGES_LIMIT_BYTES))
         drop_snapshot(self, least_useful(self, events));
 }
 

@@ -206,6 +206,8 @@ def test_a_line_pauses_the_run_just_before_it_each_time(serve):
         variables = {each["name"]: each["value"] for each in running["calls"][0]["variables"]}
         assert variables == {"by_much": "5", "twice": "10"}
         assert enter(server, "n")["value"] == str(10 * (turn - 1))
+    assert enter(server, "n <- 0")["recorded"]
+    assert (server.live("play")["now"], enter(server, "n")["value"]) == (4, "10")
     assert "does nothing from line 50 on" in refusal(server, "pauses", 400, lines=[{"line": 50}])
 
 

@@ -100,6 +100,14 @@ export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
+/** @type {Intl.NumberFormat[]} They are slow to make, and a frame has many numbers. */
+const formats = [new Intl.NumberFormat("en", { maximumFractionDigits: 0 })];
+
+/** @param {number} digits Significant ones, or 0 for a whole number. */
+function formatOf(digits) {
+  return (formats[digits] ??= new Intl.NumberFormat("en", { maximumSignificantDigits: digits }));
+}
+
 /**
  * A number to about so many significant digits, for reading at a glance. Null is a dash.
  * @param {number | null} number
@@ -108,7 +116,5 @@ export function figure(number, digits = 4) {
   if (number === null) return "–";
   const size = Math.abs(number);
   if (size >= 1e15 || (size > 0 && size < 1e-4)) return number.toExponential(digits - 1);
-  const isLarge = size >= 10 ** (digits - 1);
-  const rounding = isLarge ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
-  return (number + 0).toLocaleString("en", rounding);
+  return formatOf(size >= 10 ** (digits - 1) ? 0 : digits).format(number + 0);
 }

@@ -157,10 +157,13 @@ export function onChange(drawData) {
   };
 }
 
+const TIME_FORMAT =
+  new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
 /** @param {number} time */
 export function timeText(time) {
   if (time >= 1e15 || (time > 0 && time < 0.01)) return time.toExponential(3);
-  return time.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+  return TIME_FORMAT.format(time);
 }
 
 /** @param {string} path */

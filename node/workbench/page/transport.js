@@ -13,6 +13,7 @@ const ICONS = {
   restart: "M10 3a7 7 0 1 1-6.8 8.7l2-.5A5 5 0 1 0 6.6 6.4L9 9H3V3l2.1 2A7 7 0 0 1 10 3z",
 };
 const TIMELINE_STOPS = 1000;
+const BRIEF_CAUSE_LENGTH = 48;
 
 /** The speeds, as multiples of the one that suits the model. After the last comes flat out. */
 const SPEEDS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000];
@@ -144,7 +145,7 @@ function noticeOf({ state, error, cause, unsaved }) {
       html("pre", {}, error));
   }
   if (state === "asking") return askForLine();
-  if (cause) return html("p", { class: "notice warn" }, html("b", {}, "Paused: "), cause);
+  if (cause) return html("p", { class: "notice warn" }, "Paused: ", cause);
   const onclick = () => command("restart", { saved: true });
   return unsaved && html("p", { class: "notice row" },
     html("span", { class: "grows" }, "This is a run of changes that have not been saved."),
@@ -156,7 +157,8 @@ function statusOf({ mode, state }) {
   if (state === "done") return { text: "finished", tone: "good" };
   if (state === "failed" || state === "broken") return { text: "failed", tone: "bad" };
   if (state === "asking") return { text: "waiting", tone: "warn" };
-  return { text: mode, tone: mode === "paused" ? "" : "accent" };
+  if (mode === "seeking") return { text: mode, tone: "accent" };
+  return { text: mode, tone: mode === "paused" ? "plain" : "plain accent" };
 }
 
 /**
@@ -197,6 +199,9 @@ export function makeTransport(view) {
     timeline.root,
     speed.root);
 
+  const reason = html("p", { class: "reason", "aria-live": "polite" });
+  timeline.root.append(reason);
+
   const stepOnce = oneAtATime(step);
   addEventListener("keydown", (event) => {
     const stride = event.shiftKey ? 100 : 1;
@@ -219,13 +224,18 @@ export function makeTransport(view) {
     status.className = `badge ${tone}`;
     status.textContent = text;
   });
+  const drawReason = onChange((/** @type {string} */ text) => (reason.textContent = text));
   const drawNotice = onChange((/** @type {Parameters<typeof noticeOf>[0]} */ news) =>
     fill(notices, noticeOf(news)));
 
   /** @param {Frame} frame */
   function draw(frame) {
     shown = frame;
-    const { state, error, cause, unsaved } = frame;
+    const { state, error, unsaved } = frame;
+    // A short cause goes in the bar, so that the page does not jump at each pause.
+    const isBrief = frame.cause !== null && frame.cause.length <= BRIEF_CAUSE_LENGTH;
+    const cause = isBrief ? null : frame.cause;
+    drawReason(isBrief ? `Paused: ${frame.cause}` : "");
     drawPlay(frame.mode === "paused");
     drawStatus(statusOf(frame));
     drawNotice({ state, error, cause, unsaved, asked: state === "asking" ? frame.frame : 0 });
