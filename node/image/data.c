@@ -58,9 +58,9 @@ void transfer_cell(Transfer *self, void *object)
     cell->object.flags |=
         (uint8_t)transfer_whole(self, cell->object.flags & CELL_IS_LAYERED, CELL_IS_LAYERED);
     cell->value = transfer_slot(self, cell->value);
-    // A formula that has no value would fail the machine that it came to.
-    bool is_kept = transfer_is_whole_machine(self) || !value_is_absent(cell->value);
-    Watcher *formula = transfer_optional(self, is_kept ? cell->formula : NULL, OBJECT_WATCHER);
+    if (!transfer_is_whole_machine(self))
+        return; // A copy gets a formula as its value.
+    Watcher *formula = transfer_optional(self, cell->formula, OBJECT_WATCHER);
     if (self->is_reading && formula) {
         cell->formula = formula;
         transfer_later(self, STAGE_DATA, check_formula, cell, NULL);

@@ -1,6 +1,4 @@
 // Watchers in an image, with what each has read and the test that may be in progress.
-//
-// A copy of a value takes only its formulas, which are tested afresh where they arrive.
 #include <math.h>
 #include <stdlib.h>
 
@@ -177,26 +175,6 @@ static void transfer_progress(Transfer *self, Watcher *watcher)
         vector_push(self->machine, self->watchers, value_of_object(watcher));
 }
 
-static void check_copy(Transfer *self, void *subject, Vector *notes)
-{
-    (void)notes;
-    const Watcher *formula = subject;
-    transfer_check(self, formula->cell->formula == formula, "a formula is not its name's");
-    if (!self->machine->main)
-        machine_fail(self->machine, "a formula cannot be copied into a machine that has never run");
-}
-
-static void begin_copy(Transfer *self, void *subject, Vector *notes)
-{
-    (void)notes;
-    Watcher *formula = subject;
-    formula->is_local = !(formula->cell->object.flags & CELL_IS_GLOBAL);
-    formula->process = self->machine->main;
-    formula->staleness.sequence = self->machine->watchers.made++;
-    watcher_enlist(self->machine, formula);
-    watcher_make_stale(self->machine, formula);
-}
-
 // All that can be done with one that has ended is to ask its state, or to end it again.
 void transfer_watcher(Transfer *self, void *object)
 {
@@ -206,16 +184,11 @@ void transfer_watcher(Transfer *self, void *object)
         watcher->process = watcher->process ?: self->machine->clock.clerk;
         return;
     }
-    watcher->kind = (WatcherKind)transfer_whole(self, watcher->kind, WATCHER_FORMULA);
-    if (!transfer_is_whole_machine(self) && watcher->kind != WATCHER_FORMULA)
+    if (!transfer_is_whole_machine(self))
         transfer_forbid(self, watcher, "it is still watching");
+    watcher->kind = (WatcherKind)transfer_whole(self, watcher->kind, WATCHER_FORMULA);
     transfer_purpose(self, watcher);
-    if (transfer_is_whole_machine(self)) {
-        transfer_progress(self, watcher);
-    } else {
-        transfer_later(self, STAGE_RELATIONS, check_copy, watcher, NULL);
-        transfer_later(self, STAGE_WATCHING, begin_copy, watcher, NULL);
-    }
+    transfer_progress(self, watcher);
 }
 
 // ---- The machine's own part

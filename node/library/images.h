@@ -32,8 +32,8 @@ Simulation *simulation_thaw(Model *model, const SimulationOptions *options, Byte
 // that they give last until anything of the same model is next frozen.
 //
 // A copy has the top-level names that its code can reach. Passive and ended instances, idle
-// resources, bags, stocks and formulas travel; any other process or watcher, a resource in use or a
-// native that `stays` is an error.
+// resources, bags, stocks and formulas' values travel; any other process, a watcher, a resource in
+// use or a native that `stays` is an error.
 
 Bytes value_freeze(Machine *machine, Value value, ImageForm form);
 

@@ -51,11 +51,11 @@ static void sharing_cycles_and_keys_are_kept(void **state)
         "none", "x[3][1].n <- 4; Show <- [x[1].n, x[2][x[1]], x[2][20]]", "[4, \"found\", 20]\n");
 }
 
-static void a_formula_goes_on_following_its_copy(void **state)
+static void a_formula_is_copied_as_its_value(void **state)
 {
     (void)state;
     expect_copy("n <- 1; formula twice <- 2 * n; x <- ':v. n <- v; twice'", "n <- 0",
-                "Show <- [x(5), x(6), n]", "[10, 12, 0]\n");
+                "Show <- [x(5), x(6), n]", "[2, 2, 0]\n");
 }
 
 static void a_resource_whose_name_is_taken_is_not_measured(void **state)
@@ -221,7 +221,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_copy_has_names_of_its_own),
         cmocka_unit_test(sharing_cycles_and_keys_are_kept),
-        cmocka_unit_test(a_formula_goes_on_following_its_copy),
+        cmocka_unit_test(a_formula_is_copied_as_its_value),
         cmocka_unit_test(a_resource_whose_name_is_taken_is_not_measured),
         cmocka_unit_test(what_a_coroutine_can_no_longer_read_stays_behind),
         cmocka_unit_test(what_belongs_to_its_machine_is_a_catchable_error),

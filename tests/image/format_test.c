@@ -174,7 +174,7 @@ static void a_value_of_format_1_is_whole(void **state)
         "Show <- [x[7].val, x[8], x[9], parse(x[10], \"walk 2\"), x[11](5), x[12].val]\n"
         "Show <- [x[13][2], join(x[14]), state(x[15]), x[16], x[17]([2, 1])]");
     assert_string_equal(rig->heard.data,
-                        "[8, 48, \"please base\", 4, [\"job\", 1], 2]\n"
+                        "[6, 36, \"please base\", 4, [\"job\", 1], 2]\n"
                         "[41, <layer polite>, <stream dice>, 2, 5, 4]\n"
                         "[8, 7, \"passive\", {name: \"é\", list: [1.5, 0, none]}, [1, 2]]\n");
     buffer_release(&image);

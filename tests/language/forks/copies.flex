@@ -28,3 +28,7 @@ to counter() [ new n <- 0; 'n <- n + 1; n' ]
 next <- join(fork(counter))
 next()
 Show <- next()                                          ... expect: 2
+
+formula doubled <- 2 * rate
+to raise_rate() [ rate <- 1; doubled ]
+Show <- join(fork(raise_rate))                          ... expect: 2000
