@@ -37,6 +37,12 @@ static const char *const HABITS[] = {
     "for k in 1 to 100 do act visitor(desk) after dice(0, 40)",
 };
 
+// With only this, a message on its way is often the next thing to happen anywhere.
+static const char RELAY[] = "  if i = 1 then send(1, 0, after: 2)\n"
+                            "  act [ hold dice(0, 90); Show <- [i, length(inbox)] ]\n"
+                            "  act [ while true do [ Show <- [i, take(inbox), now]\n"
+                            "                        send(dice(0, n), i, after: dice(2, 3)) ] ]\n";
+
 static const char *const DRIVES[] = {
     "simulate(dice(0, 30))",
     "simulate(dice(0, 20), warmup: dice(1, 9))",
@@ -54,7 +60,7 @@ static uint64_t below(Stream *chance, uint64_t bound)
 
 static void write_habits(Stream *chance, Buffer *source)
 {
-    for (uint64_t left = below(chance, 6); left > 0; left--)
+    for (uint64_t left = 1 + below(chance, 9); left > 0; left--)
         buffer_format(source, "  if chance(0.8) then [ %s ]\n",
                       HABITS[below(chance, COUNT_OF(HABITS))]);
 }
@@ -70,8 +76,10 @@ static Buffer random_model(uint64_t seed, double lookahead)
         "to visitor(desk) [ new t <- now; use desk for dice(1, 2); tally(\"stay\", now - t) ]\n"
         "to site(i) [\n  new desk <- resource(\"desk\", 1)\n",
         (int)below(&chance, MOST_SITES) + 1);
-    write_habits(&chance, &source);
-    write_habits(&chance, &source);
+    if (seed % 4 == 0)
+        buffer_append_string(&source, RELAY);
+    else
+        write_habits(&chance, &source);
     buffer_format(&source, "]\nsites(site, n, lookahead: %g)\n%s\n", lookahead,
                   below(&chance, 2) ? "site(0)" : "");
     for (uint64_t left = 2 + below(&chance, 6); left > 0; left--)
