@@ -107,7 +107,7 @@ static void malformed_pieces_are_refused(void **state)
         assert_false(pieces_measure((Bytes){pieces.data, length}, place(0), &end, &failed));
     pieces_append(&pieces, PIECE_LAST, bytes_of_string("after a failure"));
     assert_false(pieces_measure(buffer_bytes(&pieces), place(0), &end, &failed));
-    assert_false(pieces_measure((Bytes){"\3\0\0\0", 4}, place(0), &end, &failed));
+    assert_false(pieces_measure((Bytes){"\xff\xff\xff\xff", 4}, place(0), &end, &failed));
     buffer_release(&pieces);
 }
 
