@@ -67,6 +67,16 @@ static void announce(const Workbench *workbench)
                 listen);
 }
 
+// Closing the terminal must save the sheets as Ctrl-C does. Under nohup it does nothing.
+static void treat_hangup_as_interrupt(void)
+{
+    struct sigaction hangup, termination;
+    sigaction(SIGHUP, NULL, &hangup);
+    sigaction(SIGTERM, NULL, &termination);
+    if (hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &termination, NULL);
+}
+
 static Status serve(const WorkbenchOptions *options)
 {
     if (!options->cluster_file && (options->via || options->key_file))
@@ -77,9 +87,11 @@ static Status serve(const WorkbenchOptions *options)
     sigemptyset(&endings);
     sigaddset(&endings, SIGINT);
     sigaddset(&endings, SIGTERM);
+    sigaddset(&endings, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &endings, &usual);
     signal(SIGPIPE, SIG_IGN);
     interrupt_catch();
+    treat_hangup_as_interrupt();
 
     Error error;
     Workbench *workbench = workbench_new(options, &error);

@@ -1,13 +1,15 @@
 ... A sheet as plain data, which is all that is stored of it. docs/sheets.md describes the format.
 ... Whatever a release has written, every later one must read.
 
-... A B that has been deleted is left out.
+... A B that has been deleted is left out, unless it was a program. That must go on failing, or the
+... cell would quietly turn empty or inherit another.
 to written_attributes(cell) [
   new attributes <- {}
   for name in own_attribute_names(cell) do [
     new thing <- own_attribute(cell, name)
     if not is_place(thing) then attributes[name] <- thing
     else if is_situated(thing) then attributes[name] <- {cell: address_of(thing)}
+    else if name in ["formula", "event"] then attributes[name] <- "fail(\"" # LOST_PROGRAM # "\")"
   ]
   attributes
 ]
@@ -17,7 +19,9 @@ to written_cell(cell) [
   new holds_grid <- kind(entry) = "mapping"
   if not holds_grid and not is_bound(cell) then return entry
   new written <- {}
-  if is_bound(cell) then written.attributes <- written_attributes(cell)
+  new attributes <- written_attributes(cell)
+  if length(attributes) > 0 then written.attributes <- attributes
+  else if not holds_grid then return entry
   if holds_grid then written.grid <- written_grid(grid_in(entry))
   else if entry != none then written.value <- entry
   written

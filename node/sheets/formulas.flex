@@ -1,6 +1,8 @@
 ... A cell's formula is one of FLEX's own, so the machine knows what each has read and brings them
 ... up to date in order. An error stays in its formula, and goes to whatever reads that.
 
+LOST_PROGRAM <- "the cell that held this program has been deleted"
+
 compiled_formulas <- {}
 
 to call_compiled(procedure, cell) procedure(cell, read_name, write_name, find_function, read_part)
@@ -8,7 +10,7 @@ to call_compiled(procedure, cell) procedure(cell, read_name, write_name, find_fu
 ... What a triad's B gives to run: FLEX text, or the grid of a wave.
 to program_in(thing) [
   if not is_place(thing) then return text(thing)
-  if not is_situated(thing) then fail("the cell that held this program has been deleted")
+  if not is_situated(thing) then fail(LOST_PROGRAM)
   new value <- value_of(thing)
   if kind(value) != "text" and grid_in(value) = none then
     fail("a program is FLEX text or a grid, but " # path_of(thing) # " is " # described(value))

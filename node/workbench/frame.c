@@ -89,7 +89,11 @@ static void add_gauge(json_t *frame, unsigned site, const Measure *measure)
     bool is_line = measure->kind == SUBJECT_RESOURCE;
     json_t *list = json_object_get(frame, is_line ? "resources" : "levels");
     bool is_level = measure->kind == SUBJECT_STOCK || measure->kind == SUBJECT_TRACK;
-    if (!(is_line || is_level) || json_array_size(list) == GAUGE_LIMIT)
+    if (!is_line && !is_level)
+        return;
+    json_t *count = json_object_get(frame, is_line ? "resource_count" : "level_count");
+    json_integer_set(count, json_integer_value(count) + 1);
+    if (json_array_size(list) == GAUGE_LIMIT)
         return;
     Buffer name = {0};
     if (site > 0)
@@ -107,13 +111,23 @@ static void add_gauge(json_t *frame, unsigned site, const Measure *measure)
     json_array_append_new(list, gauge);
 }
 
-static void put_measure(void *measures, const Reading *reading)
+typedef struct {
+    json_t *measures;
+    size_t of_resources;
+    size_t of_others;
+} MeasureList;
+
+// Resources have a limit of their own, so that hundreds of them cannot crowd the rest out.
+static void put_measure(void *context, const Reading *reading)
 {
-    if (json_object_size(measures) == MEASURE_LIMIT)
+    MeasureList *list = context;
+    size_t *count = reading->kind == SUBJECT_RESOURCE ? &list->of_resources : &list->of_others;
+    if (*count == MEASURE_LIMIT)
         return;
+    ++*count;
     Buffer name = {0};
     buffer_format(&name, "%.*s%s", BYTES_FORMAT(reading->subject), reading->suffix);
-    json_object_set_new(measures, buffer_string(&name), json_of_number(reading->value));
+    json_object_set_new(list->measures, buffer_string(&name), json_of_number(reading->value));
     buffer_release(&name);
 }
 
@@ -121,14 +135,16 @@ static void put_measures(json_t *frame, const Replay *replay)
 {
     json_object_set_new(frame, "resources", json_array());
     json_object_set_new(frame, "levels", json_array());
+    json_object_set_new(frame, "resource_count", json_integer(0));
+    json_object_set_new(frame, "level_count", json_integer(0));
     for (unsigned site = 0; site <= replay_site_count(replay); site++) {
         const Vector *subjects = replay_site(replay, site)->machine->measures;
         for (size_t i = 0; i < subjects->count; i++)
             add_gauge(frame, site, value_object(subjects->items[i]));
     }
-    json_t *measures = json_object();
-    simulation_readings(replay->simulation, put_measure, measures);
-    json_object_set_new(frame, "measures", measures);
+    MeasureList list = {.measures = json_object()};
+    simulation_readings(replay->simulation, put_measure, &list);
+    json_object_set_new(frame, "measures", list.measures);
 }
 
 // Alarms: one for each `when` in the source, however many watchers it has made.

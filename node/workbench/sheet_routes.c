@@ -1,5 +1,7 @@
 // The routes of the Sheets view. docs/sheets.md lists them.
+#include <ctype.h>
 #include <math.h>
+#include <strings.h>
 
 #include "common/memory.h"
 #include "node/experiment/csv.h"
@@ -47,11 +49,21 @@ static void ask(void *shelf, Request *request)
         request_refuse(request, HTTP_BAD_REQUEST, "'request' must be an object");
 }
 
+static bool spells(Bytes text, const char *word)
+{
+    return text.length == strlen(word) && strncasecmp(text.data, word, text.length) == 0;
+}
+
+// As if it had been pasted: 007 keeps its zeros, and TRUE is a truth.
 static json_t *json_of_cell(const TableCell *cell)
 {
-    if (cell->kind == TABLE_CELL_NUMBER && isfinite(cell->number))
+    Bytes text = cell->text;
+    bool is_code = text.length > 1 && text.data[0] == '0' && isdigit((unsigned char)text.data[1]);
+    if (cell->kind == TABLE_CELL_NUMBER && isfinite(cell->number) && !is_code)
         return json_of_number(cell->number);
-    return cell->kind == TABLE_CELL_EMPTY ? json_null() : json_of_bytes(csv_unguard(cell->text));
+    if (spells(text, "true") || spells(text, "false"))
+        return json_boolean(spells(text, "true"));
+    return cell->kind == TABLE_CELL_EMPTY ? json_null() : json_of_bytes(csv_unguard(text));
 }
 
 static json_t *rows_of(const Table *table)
@@ -90,7 +102,7 @@ static void read_file(void *shelf, Request *request)
     const char *extension = strrchr(name, '.');
     Error error;
     json_t *reply = NULL;
-    if (extension && strcmp(extension, SHEET_EXTENSION) == 0)
+    if (extension && strcasecmp(extension, SHEET_EXTENSION) == 0)
         reply =
             json_pack("{s:o}", "document", sheet_file_parse(name, request_body(request), &error));
     else

@@ -72,6 +72,26 @@ static void append_document(Buffer *out, json_t *document)
     json_decref(document);
 }
 
+static void vacate(Place *place)
+{
+    free(place->name);
+    sheet_destroy(place->sheet);
+    context_destroy(place->context);
+    buffer_release(&place->news);
+    buffer_release(&place->trouble);
+    *place = (Place){0};
+}
+
+// A context can be open under several names, such as "plan" and "plan@3". The others are read
+// afresh when they are next wanted, since this save has outdated them.
+static void close_aliases(Shelf *self, const Place *saved)
+{
+    for (Place *place = self->places; place < self->places + OPEN_LIMIT; place++)
+        if (place != saved && place->name && !is_unsaved(place) &&
+            context_name_equal(context_name(place->context), context_name(saved->context)))
+            vacate(place);
+}
+
 // Lets go of the lock while the store works. A place that is unsaved is never given to another.
 static void save(Shelf *self, Place *place)
 {
@@ -98,6 +118,7 @@ static void save(Shelf *self, Place *place)
         place->saved_version = version;
         buffer_truncate(&place->news, 0);
         buffer_append_string(&place->news, context_news(place->context));
+        close_aliases(self, place);
     } else {
         buffer_append_string(&place->trouble, error.message);
         place->due_ms = place->latest_ms = clock_now_ms() + RETRY_MS;
@@ -162,16 +183,6 @@ static void rescue(Place *place)
 
 // Opening
 
-static void vacate(Place *place)
-{
-    free(place->name);
-    sheet_destroy(place->sheet);
-    context_destroy(place->context);
-    buffer_release(&place->news);
-    buffer_release(&place->trouble);
-    *place = (Place){0};
-}
-
 static bool read_stored(Place *place, json_t **document, Error *error)
 {
     Buffer contents = {0};
@@ -201,7 +212,6 @@ static bool fill(Shelf *self, Place *place, const char *name, Error *error)
     if (context_has(place->context, SHEET_PART))
         sheet_file_tell_if_newer(self->workbench, name, context_version(place->context)->saved_ms,
                                  &place->news);
-    publish(self);
     return true;
 }
 
@@ -220,11 +230,15 @@ static Place *place_of(Shelf *self, const char *name, Error *error)
                      OPEN_LIMIT);
         return NULL;
     }
+    Place opened = {0};
+    if (!fill(self, &opened, name, error)) {
+        vacate(&opened);
+        return NULL;
+    }
     vacate(oldest);
-    if (fill(self, oldest, name, error))
-        return oldest;
-    vacate(oldest);
-    return NULL;
+    *oldest = opened;
+    publish(self);
+    return oldest;
 }
 
 json_t *shelf_ask(Shelf *self, const char *name, json_t *request, Error *error)

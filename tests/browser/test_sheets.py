@@ -127,6 +127,38 @@ def test_pasting_and_copying_keep_text_as_text(start, visit):
     assert exported.startswith("ward,beds,\n'=1+1,1234.5,2469\n")
 
 
+def test_pasting_what_is_not_text_leaves_the_cells_alone(start, visit):
+    page = visit(start(g=[[_, _], [_, 5]]), "sheets", permissions=CLIPBOARD)
+    cell(page, "1 1").click()
+    paste(page, "")
+    expect(page.get_by_text("The clipboard holds no text")).to_be_visible()
+    expect(cell(page, "1 1")).to_have_text("5")
+
+
+@pytest.mark.parametrize("interruption", ["reload", "another sheet"])
+def test_results_land_though_the_sheet_was_left_meanwhile(start, visit, tmp_path, interruption):
+    (tmp_path / "plan.flex").write_text('param n <- 1\ncount("made", 2 * n)\n')
+    server = start(g=[[_, "n", "made"], ["few", 4, _]], notes=[[_, _], [_, _]])
+    page = visit(server, "sheets")
+    held = []
+    page.route("**/api/experiment/summary*", lambda route: held.append(route), times=1)
+    with page.expect_request("**/api/experiment/summary*"):
+        press(page, "Run scenarios")
+    if interruption == "reload":
+        page.reload()
+    else:
+        choose_action(page, "File", "New sheet")
+        page.keyboard.type("other\n")
+        expect(cell(page, "1 1", "grid1")).to_be_visible()
+        page.get_by_label("Sheet", exact=True).select_option("plan")
+        cell(page, "1 1", "notes").click()
+        page.keyboard.type("=6 * 7\n")
+        expect(cell(page, "1 1", "notes")).to_have_text("42")
+        held[0].continue_()
+    expect(cell(page, "2 1")).to_have_text("8 ± 0")
+    expect(page.get_by_text("Up to date")).to_be_visible()
+
+
 def test_files_become_grids_and_sheets(start, visit, tmp_path):
     page = visit(start(g=[[_, _], [_, 1]]), "sheets")
     expect(cell(page, "1 1")).to_have_text("1")

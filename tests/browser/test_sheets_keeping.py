@@ -1,6 +1,7 @@
 """Sheets in the store: what survives which failure. These need no browser."""
 
 import json
+import signal
 import subprocess
 
 import pytest
@@ -41,6 +42,29 @@ def test_a_saved_edit_survives_a_kill_and_an_unsaved_one_a_stop(flexm, serve, tm
     server.close()
     server = serve("--store", "store")
     assert (first_cell(server), first_cell(server, "plan@1")) == (2, 0.1)
+
+
+def test_an_unsaved_edit_survives_the_closing_of_the_terminal(serve):
+    usual = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may be under nohup.
+    server = serve("--store", "store")
+    signal.signal(signal.SIGHUP, usual)
+    put(server, 7)
+    server.process.send_signal(signal.SIGHUP)
+    assert server.process.wait(timeout=60) == 0
+    assert first_cell(serve("--store", "store")) == 7
+
+
+def test_editing_an_old_version_makes_it_the_latest(serve):
+    server = serve("--store", "store")
+    for name, value in [("plan", 1), ("plan", 2), ("plan@1", 3)]:
+        version = put(server, value, name)
+        wait_for(server, lambda state, version=version: state["saved"] == version, name)
+    assert first_cell(server) == 3
+
+
+def test_a_csv_file_is_read_as_its_cells_would_be_pasted(serve):
+    reply = serve().request("POST", "/api/sheets/read?name=a.csv", b"id,lit\n007,TRUE\n0.5,false\n")
+    assert reply.json() == {"rows": [["id", "lit"], ["007", True], [0.5, False]]}
 
 
 def test_a_sheet_shares_its_context_and_travels_with_it(flexm, serve, tmp_path):

@@ -136,6 +136,21 @@ def test_a_model_that_never_waits_leaves_the_page_responsive(serve, visit):
     expect(region(page, "Process")).to_contain_text("mainactive")
 
 
+def test_hundreds_of_resources_fit_a_phone_and_hide_no_measure(serve, visit):
+    source = """name <- "the long stay ward for the elderly on the top floor of the north wing "
+for i in 1 to 600 do resource(name # i, 2)
+count("admitted", 3)
+simulate(10)
+"""
+    page = visit(serve(source=source), viewport=PHONE)
+    expect(region(page, "Lines")).to_contain_text("the first 200 of 600")
+    expect(region(page, "Measures").get_by_role("rowheader").last).to_have_text("admitted")
+    assert region(page, "Measures").get_by_role("rowheader").count() < 9
+    page.get_by_role("button", name="Step forward").click()
+    expect(region(page, "Over time")).to_contain_text("north wing 24")
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+
+
 def test_demand_asks_on_the_page(serve, visit):
     page = visit(serve(source='Show <- "Hello, " # Demand'))
     page.get_by_label("A line for Demand").fill("Bo")

@@ -173,3 +173,13 @@ def test_the_persons_language_settles_a_doubtful_mark_or_it_is_refused(sheet):
     assert opened.values() == [[1234], [2.5]]
     with pytest.raises(sheet.Refused, match="'2.500' is ambiguous"):
         opened.ask("edit", words=[[["2.500"]], *words[1:]], decimal_mark=",")
+
+
+def test_a_deleted_program_is_still_missed_after_reopening(sheet):
+    rows = [[None, "=1 + 1"], [None, "=@/p"]]
+    edited = sheet(g=rows, p=[[None, None], [None, 7]])
+    assert edited.values() == [[7]]
+    edited.edit("@/p", "@/p", "delete_rows")
+    missed = [["!the cell that held this program has been deleted"]]
+    assert edited.values() == missed
+    assert sheet(document=edited.document()).values() == missed

@@ -92,6 +92,15 @@ function rescale(scale, longest) {
   return scale;
 }
 
+/**
+ * @param {HTMLElement} note
+ * @param {number} shown
+ * @param {number} count
+ */
+function tellOfMore(note, shown, count) {
+  note.textContent = shown < count ? `the first ${shown} of ${figure(count)}` : "";
+}
+
 /** @param {(name: string) => string} colourOf */
 function makeLines(colourOf) {
   const body = html("tbody");
@@ -99,7 +108,8 @@ function makeLines(colourOf) {
     html("th", {}, "Resource"), html("th", {}, "Servers busy"), html("th", {}, "In line"),
     html("th", { class: "number extra" }, "Utilised"),
     html("th", { class: "number extra" }, "Mean wait"));
-  const root = card("Lines", html("div", { class: "scrolls", tabindex: 0 },
+  const more = html("small");
+  const root = card(["Lines", more], html("div", { class: "scrolls", tabindex: 0 },
     html("table", { class: "gauges" }, html("thead", {}, head), body)));
   /** @type {ReturnType<typeof makeResourceRow>[]} */
   let rows = [];
@@ -109,8 +119,9 @@ function makeLines(colourOf) {
     fill(body, rows.map(({ row }) => row));
   });
   /** @param {Frame} frame */
-  function draw({ resources, measures }) {
+  function draw({ resources, resource_count: count, measures }) {
     root.hidden = resources.length === 0;
+    tellOfMore(more, resources.length, count);
     makeRows(resources.map(({ name }) => [name, colourOf(name)]));
     scale = rescale(scale, Math.max(0, ...resources.map(({ waiting }) => waiting)));
     resources.forEach((resource, i) => rows[i].draw(resource, scale, measures));
@@ -121,7 +132,8 @@ function makeLines(colourOf) {
 /** @param {(name: string) => string} colourOf */
 function makeLevels(colourOf) {
   const body = html("tbody");
-  const root = card("Levels", html("div", { class: "scrolls", tabindex: 0 },
+  const more = html("small");
+  const root = card(["Levels", more], html("div", { class: "scrolls", tabindex: 0 },
     html("table", { class: "gauges" }, body)));
   /** @type {(ReturnType<typeof makeGaugeRow> & { scale: number })[]} */
   let rows = [];
@@ -131,8 +143,9 @@ function makeLevels(colourOf) {
     fill(body, rows.map(({ row }) => row));
   });
   /** @param {Frame} frame */
-  function draw({ levels }) {
+  function draw({ levels, level_count: count }) {
     root.hidden = levels.length === 0;
+    tellOfMore(more, levels.length, count);
     makeRows(levels.map(({ name }) => [name, colourOf(name)]));
     levels.forEach(({ level }, i) => {
       rows[i].scale = Math.max(rows[i].scale, Math.abs(level ?? 0));
@@ -197,11 +210,12 @@ function makeMeasures() {
     fill(body, rows.map(([name, value]) =>
       html("tr", {}, html("th", { scope: "row" }, name), html("td", { class: "number" }, value)))));
   /** @param {Frame} frame */
-  function draw({ measures, resources }) {
+  function draw({ measures }) {
     const minor = /\.(sd|min|max|p50|p90|started|unfinished)$/;
-    const lines = new Set(resources.map(({ name }) => name));
-    const isOfLine = (/** @type {string} */ name) =>
-      lines.has(name.replace(/\.((wait|queue)\.\w+|utilisation|gave_up|unserved)$/, ""));
+    const isOfLine = (/** @type {string} */ name) => {
+      const subject = name.match(/^(.*)\.((wait|queue)\.\w+|utilisation|gave_up|unserved)$/)?.[1];
+      return subject !== undefined && `${subject}.queue.mean` in measures;
+    };
     const names = Object.keys(measures);
     const chief = names.filter((name) => !minor.test(name) && !isOfLine(name));
     root.hidden = names.length === 0;

@@ -31,6 +31,8 @@ import { post, subscribe } from "./server.js";
  * @property {number} furthest_time
  * @property {Resource[]} resources
  * @property {{ name: string, level: number | null }[]} levels
+ * @property {number} resource_count
+ * @property {number} level_count
  * @property {Record<string, number | null>} measures
  * @property {Alarm[]} alarms
  * @property {{ time: number, text: string, warning: boolean }[]} shown

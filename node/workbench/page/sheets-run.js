@@ -1,11 +1,14 @@
 // Runs a grid's rows as the model's scenarios, and lands the results in the sheet.
 
 import { html, toast } from "./dom.js";
-import { get, post, subscribe } from "./server.js";
+import { address as addressOf, get, post, subscribe } from "./server.js";
 import { setText } from "./sheets-parts.js";
 
 /** @typedef {import("./sheets-session.js").Session} Session */
 /** @typedef {{ id: number, state: string, error?: string, progress: number }} Run */
+/** @typedef {{ id: number, digest: string, params: string[] }} Ticket What landing needs. */
+
+const DROPPED = "Later experiments have taken this run's place; run it again.";
 
 /** @type {Run[]} */
 let runs = [];
@@ -29,7 +32,10 @@ subscribe("experiments", (state) => {
 function ending(id, onProgress) {
   return new Promise((resolve) => {
     const follower = () => {
-      const run = runs.find((other) => other.id === id);
+      const isDropped = runs.some((other) => other.id > id);
+      const run =
+        runs.find((other) => other.id === id) ??
+        (isDropped ? { id, state: "failed", error: DROPPED, progress: 0 } : undefined);
       if (run?.state === "running") onProgress(run);
       if (!run || run.state === "running") return;
       followers.delete(follower);
@@ -80,13 +86,16 @@ export class Runner {
   constructor(session, address) {
     this.session = session;
     this.address = address;
-    this.key = `${session.name} ${address}`;
+    this.key = addressOf("run", { sheet: session.name, address }); // Another server's differs.
     /** @type {string | null | undefined} */
     this.state = null;
     this.badge = html("span", { role: "status" });
     this.button = html("button", { class: "primary", onclick: () => this.press() });
     this.element = html("span", { class: "row", hidden: true }, this.badge, this.button);
     runners.add(this);
+    // The page may have been reloaded since the run began.
+    const kept = sessionStorage.getItem(this.key);
+    if (kept && !running.has(this.key)) this.follow(Promise.resolve(JSON.parse(kept)));
   }
 
   close() {
@@ -106,36 +115,52 @@ export class Runner {
     setText(this.button, run ? "Stop" : "Run scenarios");
   }
 
-  async press() {
+  press() {
     const run = running.get(this.key);
     if (run) return run.id && post("api/experiment/cancel", { id: run.id });
+    return this.follow(this.start());
+  }
+
+  /** @returns {Promise<Ticket | null>} */
+  async start() {
+    const { params } = this.session;
+    const reply = await this.session.ask({ do: "experiment", path: this.address, params });
+    if (!reply) return null;
+    const { digest, ...order } = reply.experiment;
+    const { id } = await post("api/experiment/run", order);
+    sessionStorage.setItem(this.key, JSON.stringify({ id, digest, params }));
+    return { id, digest, params };
+  }
+
+  /** @param {Promise<Ticket | null>} starting */
+  async follow(starting) {
     const started = { id: 0, progress: 0 };
     running.set(this.key, started);
     redraw();
     try {
-      return await this.run(started);
+      const ticket = await starting;
+      if (!ticket) return;
+      started.id = ticket.id;
+      const ended = await ending(ticket.id, ({ progress }) => {
+        started.progress = progress;
+        redraw();
+      });
+      if (ended.state === "failed") toast(ended.error ?? "The run failed.", "bad");
+      if (ended.state === "done") await this.land(ticket);
+      sessionStorage.removeItem(this.key);
     } finally {
       running.delete(this.key);
       redraw();
     }
   }
 
-  /** @param {{ id: number, progress: number }} started */
-  async run(started) {
-    const { session, address } = this;
-    const { params } = session;
-    const reply = await session.ask({ do: "experiment", path: address, params });
-    if (!reply) return;
-    const { digest, ...order } = reply.experiment;
-    const { id } = await post("api/experiment/run", order);
-    started.id = id;
-    const ended = await ending(id, ({ progress }) => {
-      started.progress = progress;
-      redraw();
-    });
-    if (ended.state === "failed") toast(ended.error ?? "The run failed.", "bad");
-    if (ended.state !== "done") return;
+  /**
+   * The digest guards this edit, in place of a version that any other edit would have outdated.
+   * @param {Ticket} ticket
+   */
+  async land({ id, digest, params }) {
     const { summary } = await get("api/experiment/summary", { id });
-    await session.edit({ params, digest, ...resultsOf(summary) }, `@${address}`, "land");
+    const words = [{ params, digest, ...resultsOf(summary) }, `@${this.address}`, "land"];
+    await this.session.ask({ do: "edit", words, version: null });
   }
 }

@@ -157,7 +157,7 @@ export class Session {
     const { name, version, focus } = this;
     const reply = await post("api/sheets/ask", {
       name,
-      request: { ...request, version, focus, views, decimal_mark: DECIMAL_MARK },
+      request: { version, ...request, focus, views, decimal_mark: DECIMAL_MARK },
     });
     this.version = reply.version;
     if (reply.error) {

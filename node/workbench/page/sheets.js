@@ -162,8 +162,10 @@ function onClipboard(event) {
   const { cursor } = desk;
   if (!cursor?.table.scroller.contains(document.activeElement)) return;
   event.preventDefault();
-  if (event.type === "paste") paste(cursor, event.clipboardData?.getData("text/plain") ?? "");
-  else copyRange(cursor, event.type === "cut");
+  const text = event.clipboardData?.getData("text/plain");
+  if (event.type !== "paste") copyRange(cursor, event.type === "cut");
+  else if (text) paste(cursor, text);
+  else toast("The clipboard holds no text to paste.", "bad");
 }
 
 // With no model, or one that does not compile, there are simply no scenarios to run.
