@@ -55,6 +55,19 @@ def test_scenarios_are_compared_and_downloaded_by_keyboard(flexm, serve, visit, 
     expect(report.value.locator("body")).to_contain_text("doctors=3 layer=quick")
 
 
+def test_what_was_ticked_outlasts_a_change_to_the_model(serve, visit, tmp_path):
+    source = CLINIC + 'param ward <- "a"\n'
+    page = open_view(visit, serve("--set=days=1", source=source))
+    page.get_by_role("textbox", name="ward").fill("a,b")
+    page.get_by_label("Compare ward").check()
+    page.get_by_label("quick").check()
+    page.get_by_label("Replications").fill("2")
+    (tmp_path / "model.flex").write_text(source + "param another <- 1\n")
+    run_button(page).click()
+    expect_state(page, "Done")
+    expect(page.locator(".tally")).to_contain_text("4 scenarios")
+
+
 def test_intervals_narrow_until_the_run_is_cancelled(serve, visit):
     source = 'for i in 1 to 300000 do hold 1\ntally("x", exponential(1))\n'
     page = open_view(visit, serve(source=source))

@@ -127,6 +127,26 @@ def test_pasting_and_copying_keep_text_as_text(start, visit):
     assert exported.startswith("ward,beds,\n'=1+1,1234.5,2469\n")
 
 
+@pytest.mark.parametrize("grid", ["g", "h"])
+def test_the_formula_bar_is_left_for_another_cell(start, visit, grid):
+    page = visit(start(g=[[_, _], [_, 1], [_, 2]], h=[[_, _], [_, 1], [_, 2]]), "sheets")
+    bar = page.get_by_label("Formula", exact=True)
+    cell(page, "1 1").click()
+    bar.fill("50")
+    cell(page, "1 2", grid).click()
+    expect(cell(page, "1 1")).to_have_text("50")
+    expect(cell(page, "1 2", grid)).to_have_text("2")
+    expect(bar).to_have_value("2")
+
+
+def test_shortcuts_work_with_caps_lock(start, visit):
+    page = visit(start(g=[[_, _], [_, 5], [_, _]]), "sheets")
+    cell(page, "1 1").click()
+    page.keyboard.press("Shift+ArrowDown")
+    page.keyboard.press("Control+D")
+    expect(cell(page, "1 2")).to_have_text("5")
+
+
 def test_pasting_what_is_not_text_leaves_the_cells_alone(start, visit):
     page = visit(start(g=[[_, _], [_, 5]]), "sheets", permissions=CLIPBOARD)
     cell(page, "1 1").click()

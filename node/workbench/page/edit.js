@@ -188,9 +188,10 @@ export function mount(root) {
   files.onchange = () => open(files.value);
   addEventListener("keydown", (event) => {
     if (root.hidden || !(event.ctrlKey || event.metaKey)) return;
-    if (event.key === "s" || event.key === "Enter") event.preventDefault();
-    if (event.key === "s") save(false);
-    if (event.key === "Enter") run();
+    const key = event.key.toLowerCase();
+    if (key === "s" || key === "enter") event.preventDefault();
+    if (key === "s") save(false);
+    if (key === "enter") run();
   });
   addEventListener("beforeunload", (event) => {
     if ([...documents.values()].some(isChanged)) event.preventDefault();

@@ -23,7 +23,8 @@ import { field, fill, html } from "./dom.js";
  * @typedef {{ sets: string[], sweeps: string[], [field: string]: unknown }} Order
  */
 /** @typedef {{ element: HTMLElement, addTo: (order: Order) => unknown }} Control */
-/** @typedef {Control & { input: HTMLInputElement | HTMLTextAreaElement }} ParameterControl */
+/** @typedef {{ text: string, isList: boolean }} Typed */
+/** @typedef {Control & { typed: () => Typed }} ParameterControl */
 
 /**
  * @param {string} type
@@ -38,15 +39,16 @@ function choice(type, label, attributes = {}) {
 /**
  * A comma or a colon makes a sweep, but in a text or a vector it may be part of one value.
  * @param {Parameter} parameter
- * @param {string} typed
+ * @param {Typed} typed
  * @returns {ParameterControl}
  */
-function parameterControl({ name, kind, initial, allowed }, typed) {
-  const tag = `${initial}${typed}`.includes("\n") ? "textarea" : "input";
+function parameterControl({ name, kind, initial, allowed }, { text, isList }) {
+  const tag = `${initial}${text}`.includes("\n") ? "textarea" : "input";
   const input = html(tag, { placeholder: initial, spellcheck: "false" });
-  input.value = typed;
+  input.value = text;
   const isPlain = kind === "number" || kind === "truth";
   const sweep = choice("checkbox", "a list to compare", { "aria-label": `Compare ${name}` });
+  sweep.input.checked = isList;
   const element = html(
     "div",
     { class: "parameter" },
@@ -60,16 +62,17 @@ function parameterControl({ name, kind, initial, allowed }, typed) {
     const tidied = isPlain ? value.replace(/\s*([,:])\s*/g, "$1") : value;
     if (value) (isSweep ? order.sweeps : order.sets).push(`${name}=${tidied}`);
   }
-  return { element, input, addTo };
+  return { element, addTo, typed: () => ({ text: input.value, isList: sweep.input.checked }) };
 }
 
 /**
  * @param {Model} model
- * @returns {Control}
+ * @param {string[]} [earlier] Those that were ticked before the model changed.
+ * @returns {Control & { ticked: () => string[] }}
  */
-function layerControl({ layers, layer }) {
+function layerControl({ layers, layer }, earlier = [layer || "none"]) {
   const boxes = ["none", ...layers].map((value) =>
-    choice("checkbox", value, { value, checked: value === (layer || "none") }),
+    choice("checkbox", value, { value, checked: earlier.includes(value) }),
   );
   const element = html(
     "fieldset",
@@ -77,13 +80,14 @@ function layerControl({ layers, layer }) {
     html("legend", {}, "Layers: tick several to compare them"),
     boxes.map((box) => box.element),
   );
+  const ticked = () => boxes.filter(({ input }) => input.checked).map(({ input }) => input.value);
   /** @param {Order} order */
   function addTo(order) {
-    const ticked = boxes.filter(({ input }) => input.checked).map(({ input }) => input.value);
-    if (ticked.length > 1) order.sweeps.push(`layer=${ticked.join(",")}`);
-    else if (ticked.length === 1 && ticked[0] !== "none") order.layer = ticked[0];
+    const names = ticked();
+    if (names.length > 1) order.sweeps.push(`layer=${names.join(",")}`);
+    else if (names.length === 1 && names[0] !== "none") order.layer = names[0];
   }
-  return { element, addTo };
+  return { element, addTo, ticked };
 }
 
 /**
@@ -146,6 +150,8 @@ export class ExperimentForm {
     this.parameters = new Map();
     /** @type {Control[]} Those that the model decides. */
     this.controls = [];
+    /** @type {ReturnType<typeof layerControl> | undefined} */
+    this.layers = undefined;
     this.described = "";
     this.replications = html("input", { type: "number", value: 100, min: 1, required: true });
     this.seed = html("input", { type: "number", min: 0 });
@@ -180,7 +186,7 @@ export class ExperimentForm {
   }
 
   /**
-   * What was typed for a parameter stays, for as long as the model has that parameter.
+   * What was typed or ticked stays, for as long as the model has that parameter or layer.
    * @param {Model} model
    */
   adopt(model) {
@@ -192,7 +198,8 @@ export class ExperimentForm {
       model.parameters.map((each) => [each.name, parameterControl(each, this.typed(each, model))]),
     );
     const parameters = [...this.parameters.values()];
-    const layers = layerControl(model);
+    const layers = layerControl(model, this.layers?.ticked());
+    this.layers = layers;
     this.controls = [...parameters, layers];
     const advice = parameters.length
       ? [
@@ -218,7 +225,7 @@ export class ExperimentForm {
   typed({ name }, { sets }) {
     const earlier = this.parameters.get(name);
     const set = sets.find((each) => each.startsWith(`${name}=`)) || "";
-    return earlier ? earlier.input.value : set.slice(name.length + 1);
+    return earlier?.typed() ?? { text: set.slice(name.length + 1), isList: false };
   }
 
   /** @param {string[]} names */

@@ -253,10 +253,10 @@ export class Cursor {
     const { first, last, left, top, columns, rows } = this.range();
     const at = (/** @type {number} */ i, /** @type {number} */ j) =>
       `@${addressIn(this.table.address, i, j)}`;
-    if (key === "a") {
+    if (key.toLowerCase() === "a") {
       this.anchor = { i: view.width, j: view.height };
       this.moveTo(view.heads[0].value || view.rows[0]?.[0].value ? 0 : 1, 0, true);
-    } else if (key === "d" && rows > 1) {
+    } else if (key.toLowerCase() === "d" && rows > 1) {
       const topRow = [`@${first}`, at(left + columns - 1, top), "copy"];
       const below = [at(left, top + 1), `@${addressIn(this.table.address, left, top + rows - 1)}`];
       this.table.desk.session.edit(...topRow, ...below, "cells", ["over", "swap", "paste"], "step");
@@ -325,6 +325,7 @@ export class Cursor {
     if (this.table.desk.pointAt(this.table, i, j)) return event.preventDefault();
     const isSecondTap = this.covers(i, j) && matchMedia("(pointer: coarse)").matches;
     this.commit();
+    this.table.desk.leaveBar();
     this.moveTo(i, j, event.shiftKey);
     if (this.isOnWidget(event)) return;
     event.preventDefault();

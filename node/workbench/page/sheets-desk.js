@@ -203,6 +203,13 @@ export class Desk {
     this.cursor?.enter(this.input.value);
   }
 
+  // What was typed belongs to the cell that was chosen, so this must come before another is.
+  leaveBar() {
+    if (document.activeElement !== this.input) return;
+    this.commitBar();
+    this.input.blur();
+  }
+
   /** @param {KeyboardEvent} event */
   onBarKey(event) {
     if (event.isComposing || (event.key !== "Enter" && event.key !== "Escape")) return;

@@ -209,6 +209,7 @@ export function makeTransport(view) {
     const actions = {
       " ": togglePlay,
       r: restart,
+      R: restart,
       ArrowLeft: () => (event.repeat ? stepOnce : step)(-stride),
       ArrowRight: () => (event.repeat ? stepOnce : step)(stride),
     };
