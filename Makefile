@@ -176,7 +176,7 @@ export PYTHONPYCACHEPREFIX := $(CURDIR)/build/python-cache
 
 ON_ALL_CORES = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(CORES))
 C_FILES = $$(find $(ROOMS) tests -name '*.[ch]')
-SHELL_FILES = $$(grep -rlIE '^\#(!.*[ /](ba)?sh$$| shellcheck shell=)' .ci docker examples packaging tests)
+SHELL_FILES = $$(grep -rlIE '^\#(!.*[ /](ba)?sh$$| shellcheck shell=)' .ci docker examples node/packaging tests)
 FUZZERS ?= $(patsubst tests/fuzz/%_fuzz.c,%,$(filter %_fuzz.c,$(TEST_MAINS)))
 FUZZ_SECONDS ?= 60
 
@@ -239,4 +239,4 @@ clean: ## remove build/
 	rm -rf build
 
 include node/workbench/workbench.mk
-include packaging/packaging.mk
+include node/packaging/packaging.mk

@@ -1,5 +1,5 @@
 // flexm complete -- WORD...: what the last word of a command line may become. The scripts in
-// packaging/completion ask at each Tab, so they know nothing of the commands themselves.
+// node/packaging/completion ask at each Tab, so they know nothing of the commands themselves.
 //
 // Each line of the answer is a word and a tab and its description; or the answer is the one line
 // ":files" or ":folders", which the shell then lists.

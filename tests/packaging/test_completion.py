@@ -13,7 +13,7 @@ import pytest
 from tests.harness import ROOT
 from tests.harness.cluster import PATIENCE_SECONDS
 
-SCRIPTS = ROOT / "packaging" / "completion"
+SCRIPTS = ROOT / "node" / "packaging" / "completion"
 
 
 @pytest.fixture(scope="module")

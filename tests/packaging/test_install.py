@@ -63,7 +63,7 @@ def test_what_is_installed_runs_the_hospital_and_uninstalls_cleanly(flexm, make,
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="this is not Debian or Ubuntu")
 def test_the_package_depends_on_every_library_that_the_program_needs(flexm, make, tmp_path):
     make("install", f"DESTDIR={tmp_path}/tree", "PREFIX=/usr")
-    output_of(ROOT / "packaging/debian/build.sh", tmp_path / "tree", tmp_path)
+    output_of(ROOT / "node/packaging/debian/build.sh", tmp_path / "tree", tmp_path)
     (package,) = tmp_path.glob("flexm_*.deb")
     version = output_of(flexm, "--version").split()[1]
     assert output_of("dpkg-deb", "--field", package, "Version").strip() == version

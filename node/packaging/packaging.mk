@@ -10,11 +10,11 @@ ZSHDIR ?= $(DATADIR)/zsh/$(if $(filter /usr,$(PREFIX)),vendor-completions,site-f
 define each_file
 $(call $(1),755,$(BUILD)/flexm,$(BINDIR)/flexm)
 $(call $(1),644,$(BUILD)/flexm.1,$(DATADIR)/man/man1/flexm.1)
-$(call $(1),644,packaging/completion/flexm.bash,$(DATADIR)/bash-completion/completions/flexm)
-$(call $(1),644,packaging/completion/flexm.zsh,$(ZSHDIR)/_flexm)
-$(call $(1),644,packaging/systemd/flexm@.service,$(UNIT))
-$(call $(1),644,packaging/systemd/sysusers.conf,$(PREFIX)/lib/sysusers.d/flexm.conf)
-$(call $(1),644,packaging/systemd/tmpfiles.conf,$(PREFIX)/lib/tmpfiles.d/flexm.conf)
+$(call $(1),644,node/packaging/completion/flexm.bash,$(DATADIR)/bash-completion/completions/flexm)
+$(call $(1),644,node/packaging/completion/flexm.zsh,$(ZSHDIR)/_flexm)
+$(call $(1),644,node/packaging/systemd/flexm@.service,$(UNIT))
+$(call $(1),644,node/packaging/systemd/sysusers.conf,$(PREFIX)/lib/sysusers.d/flexm.conf)
+$(call $(1),644,node/packaging/systemd/tmpfiles.conf,$(PREFIX)/lib/tmpfiles.d/flexm.conf)
 endef
 
 UNIT = $(PREFIX)/lib/systemd/system/flexm@.service
@@ -42,7 +42,7 @@ deb: ## make the Debian package build/flexm_VERSION_ARCH.deb
 	@.ci/install-packages build deb
 	@rm -rf $(BUILD)/deb
 	@$(MAKE) $(ON_ALL_CORES) install PREFIX=/usr DESTDIR=$(BUILD)/deb
-	@packaging/debian/build.sh $(BUILD)/deb $(BUILD)
+	@node/packaging/debian/build.sh $(BUILD)/deb $(BUILD)
 
 .PHONY: test-docker
 test-docker: ## run the tests in containers, if there is a Docker engine
