@@ -94,6 +94,7 @@ to restore_sheet(document) [
   restore_cell(root.corner, none, links)
   restore_grid(root, document.grid, links)
   restore_links(links)
+  is_restored <- true
 ]
 
 BLANK_SHEET <- {

@@ -116,6 +116,21 @@ to clear_cells(first, last) for cell in cells_between(first, last) do put_atom(c
 
 to copy_cells(first, last) map(rows_between(first, last), ':row. map(row, written_cell)')
 
+to inherited_formula(cell) [
+  new thing <- if is_frame(cell) then none else inherited(cell, "formula")
+  if not is_place(thing) then thing else if is_situated(thing) then "@" # address_of(thing) else "@"
+]
+
+... For a person's copy. A cell that only inherits its formula takes its value along, for any place
+... that has no such formula to inherit.
+to clipped_cell(cell) [
+  new written <- written_cell(cell)
+  if cell.formula = none or own_attribute(cell, "formula") != none then return written
+  new value <- outcome_of(cell)
+  if not is_atom(value) then return written
+  {written: written, inherited: inherited_formula(cell), outcome: value}
+]
+
 to widest(rows) [
   if kind(rows) != "vector" or length(rows) = 0 then fail("there is nothing to paste")
   for row in rows do
@@ -132,11 +147,18 @@ to cover(rows, place, fill) [
     for i in 1 to length(row) do fill(cell_at(start.grid, left + i, top + j), i, j)
 ]
 
-... The rows are as `copy_cells` gives them.
+... The rows are as `copy_cells` gives them, or of clipped cells.
 to paste_cells(rows, place) [
-  new links <- []
-  cover(rows, place, ':cell, :i, :j. restore_cell(cell, rows[j][i], links)')
+  new links <- [], heirs <- {}
+  to fill(cell, i, j) [
+    new clip <- rows[j][i]
+    if kind(clip) = "record" and "inherited" in clip then heirs[cell] <- clip
+    restore_cell(cell, if cell in heirs then clip["written"] else clip, links)
+  ]
+  cover(rows, place, fill)
   restore_links(links)
+  for cell in heirs do
+    if inherited_formula(cell) != heirs[cell].inherited then put_value(cell, heirs[cell]["outcome"])
 ]
 
 ... The rows are another program's texts, of which none is ever taken for a formula.

@@ -7,6 +7,7 @@ ASSIGNMENT_LIMIT <- 10000
 alarms <- {}
 due <- []
 assignments <- 0
+is_restored <- false
 
 to outcome_of(cell) try value_of(cell) on error e none
 
@@ -61,7 +62,7 @@ to run_event(alarm) [
 to run_due_events() [
   new steps <- [], firings <- {}
   assignments <- 0
-  while length(due) > 0 do [
+  while length(due) > 0 and not is_restored do [
     new alarm <- remove(due, 1), value <- outcome_of(alarm.cell)
     if alarm.program = none or value = alarm.seen then continue
     alarm.seen <- value
@@ -72,12 +73,15 @@ to run_due_events() [
       alarm.error <- none
     ] on error e alarm.error <- cause_of(e)
   ]
+  dismiss_due_events()
   steps
 ]
 
-... Opening, undoing and redoing put back what events did, so must not set them off again.
-to dismiss_due_events()
+... Opening, restoring, undoing and redoing put back what events did, so must not set them off again.
+to dismiss_due_events() [
+  is_restored <- false
   while length(due) > 0 do [
     new alarm <- remove(due, 1)
     alarm.seen <- outcome_of(alarm.cell)
   ]
+]

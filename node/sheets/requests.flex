@@ -36,8 +36,9 @@ to open_sheet(request, reply) [
 
 to copy_range(request, reply) [
   new first <- locate(request.first), last <- locate(request.last)
-  reply.text <- delimited(rows_between(first, last), "\t", exported)
-  reply.clip <- copy_cells(first, last)
+  new rows <- rows_between(first, last)
+  reply.text <- delimited(rows, "\t", exported)
+  reply.clip <- map(rows, ':row. map(row, clipped_cell)')
 ]
 
 to export_grid(request, reply) [

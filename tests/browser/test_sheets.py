@@ -139,6 +139,31 @@ def test_the_formula_bar_is_left_for_another_cell(start, visit, grid):
     expect(bar).to_have_value("2")
 
 
+def test_typing_never_lands_in_a_cell_that_another_page_has_moved_there(start, visit):
+    server = start(g=[[_, _], ["x", 1], ["y", 2]])
+    page = visit(server, "sheets")
+    cell(page, "1 2").click()
+    page.keyboard.type("99")
+    insertion = {"do": "edit", "words": [1, "@/g/1 1", "insert_rows"]}
+    server.post("/api/sheets/ask", name="plan", request=insertion)
+    expect(page.get_by_text("“99” was not entered")).to_be_visible()
+    cell(page, "1 1").click()
+    page.keyboard.type("7\n")
+    for at, text in {"1 1": "7", "1 2": "1", "1 3": "2"}.items():
+        expect(cell(page, at)).to_have_text(text)
+
+
+def test_a_button_works_straight_after_typing_an_attribute(start, visit):
+    page = visit(start(g=[[_, _], [_, 1]]), "sheets")
+    cell(page, "1 1").click()
+    page.get_by_label("digits").fill("2")
+    page.get_by_role("button", name="Insert row").hover()
+    page.mouse.down()
+    expect(cell(page, "1 1")).to_have_text("1.00")
+    page.mouse.up()
+    expect(cell(page, "1 2")).to_have_text("1.00")
+
+
 def test_shortcuts_work_with_caps_lock(start, visit):
     page = visit(start(g=[[_, _], [_, 5], [_, _]]), "sheets")
     cell(page, "1 1").click()

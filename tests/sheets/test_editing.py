@@ -183,3 +183,30 @@ def test_a_deleted_program_is_still_missed_after_reopening(sheet):
     missed = [["!the cell that held this program has been deleted"]]
     assert edited.values() == missed
     assert sheet(document=edited.document()).values() == missed
+
+
+def test_restoring_a_document_sets_off_no_event(sheet):
+    button = {"value": 3, "attributes": {"event": "n <- n + 1"}}
+    total = {"attributes": {"formula": "sum(g.n)", "event": "press <- 0"}}
+    document = sheet(g=[[None, "press", "n", "total"], [None, button, 10, total]]).document()
+    other = sheet(g=[[None]])
+    other.edit(document, "restore")
+    assert other.document() == document
+    other.enter("/g/n 1", "20")
+    assert other.values() == [[0, 21, 21]]
+
+
+def test_a_copy_of_an_inherited_formula_gives_its_value_where_it_cannot_inherit(sheet):
+    twice = {"value": "twice", "attributes": {"formula": "2 * n"}}
+    edited = sheet(g=[[None, "n", twice], [None, 1, None], [None, 5, None]], h=[[None]])
+
+    def copy(first, last, to):
+        edited.edit(edited.ask("copy", first=first, last=last)["clip"], f"@{to}", "paste")
+
+    copy("/g/2 1", "/g/2 1", "/g/2 2")
+    assert edited.values() == [[1, 2], [5, 10]]
+    copy("/g/2 1", "/g/2 2", "/h/1 1")
+    assert edited.values("/h") == [[2], [10]]
+    copy("/g/1 0", "/g/2 2", "/h/1 0")
+    edited.enter("/h/1 1", "4")
+    assert edited.values("/h") == [[4, 8], [5, 10]]

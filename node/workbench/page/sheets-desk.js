@@ -1,6 +1,6 @@
 // One open sheet on the page: its formula bar, its grids, the inspector and the wave view.
 
-import { fill, html } from "./dom.js";
+import { fill, html, toast } from "./dom.js";
 import { Card } from "./sheets-card.js";
 import { cellText, oneLine } from "./sheets-cells.js";
 import { Inspector } from "./sheets-inspector.js";
@@ -208,6 +208,17 @@ export class Desk {
     if (document.activeElement !== this.input) return;
     this.commitBar();
     this.input.blur();
+  }
+
+  /** @param {Cursor} cursor Its place may now be another cell's. */
+  giveUpTyping(cursor) {
+    const { input } = this;
+    const isInBar = document.activeElement === input && input.value !== input.defaultValue;
+    if (cursor !== this.cursor || (cursor.editor.hidden && !isInBar)) return;
+    toast(`Another page has moved these cells, so “${input.value}” was not entered.`, "bad");
+    input.value = input.defaultValue;
+    input.blur();
+    cursor.stopEditing();
   }
 
   /** @param {KeyboardEvent} event */

@@ -45,6 +45,8 @@ export class Inspector {
     this.desk = desk;
     this.signature = "";
     this.body = html("div", { class: "stack" });
+    this.isPressed = false;
+    this.body.onpointerdown = (event) => this.holdStill(event);
     const types = html(
       "datalist",
       { id: "sheet-types" },
@@ -55,6 +57,24 @@ export class Inspector {
     this.element = card(["Cell", close], this.body, types);
     this.element.classList.add("sheet-inspector");
     this.show(null, null);
+  }
+
+  /**
+   * Pressing a button also ends the typing in a field, whose answer must not replace that button
+   * before it has been let go.
+   * @param {PointerEvent} event
+   */
+  holdStill({ target }) {
+    if (!(target instanceof HTMLButtonElement)) return;
+    const pressing = new AbortController();
+    const release = () => {
+      pressing.abort();
+      this.isPressed = false;
+      this.desk.session.refresh();
+    };
+    this.isPressed = true;
+    for (const type of ["pointerup", "pointercancel"])
+      addEventListener(type, release, { signal: pressing.signal });
   }
 
   /** @param {boolean} isOpen On a narrow screen, where it lies over the foot of the page. */
@@ -78,7 +98,7 @@ export class Inspector {
       cell?.grid,
       Boolean(cursor),
     ]);
-    if (signature === this.signature) return;
+    if (signature === this.signature || this.isPressed) return;
     this.signature = signature;
     if (!address || !focus?.attributes) {
       fill(this.body, html("p", { class: "soft" }, HINT));

@@ -129,6 +129,7 @@ export class Session {
     this.queue = Promise.resolve();
     this.waiting = 0;
     this.unsent = 0;
+    this.isFromElsewhere = false; // Whether the last answer brought another page's edits.
     this.refusals = 0; // After one, a widget may show what the sheet does not hold.
   }
 
@@ -159,6 +160,7 @@ export class Session {
       name,
       request: { version, ...request, focus, views, decimal_mark: DECIMAL_MARK },
     });
+    this.isFromElsewhere = request === LOOK && reply.version !== version;
     this.version = reply.version;
     if (reply.error) {
       this.refusals++;

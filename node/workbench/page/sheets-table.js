@@ -143,6 +143,10 @@ export class Table {
 
   /** @param {View} view */
   show(view) {
+    const hasMoved = (/** @type {View} */ { width, height, path }) =>
+      width !== view.width || height !== view.height || path !== view.path;
+    if (this.view && hasMoved(this.view) && this.desk.session.isFromElsewhere)
+      this.desk.giveUpTyping(this.cursor);
     if (this.view && (this.view.width !== view.width || this.view.path !== view.path))
       this.needs = [];
     this.view = view;
