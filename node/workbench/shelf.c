@@ -79,7 +79,7 @@ static void vacate(Place *place)
     context_destroy(place->context);
     buffer_release(&place->news);
     buffer_release(&place->trouble);
-    *place = (Place){0};
+    memset(place, 0, sizeof *place);
 }
 
 // A context can be open under several names, such as "plan" and "plan@3". The others are read
