@@ -9,12 +9,8 @@ static const struct {
     const char *name;
     int number;
 } FORMATS[] = {
-    {"store", STORE_FORMAT},
-    {"backup", BACKUP_FORMAT},
-    {"saves", SAVES_FORMAT},
-    {"image", IMAGE_FORMAT},
-    {"context", CONTEXT_FORMAT},
-    {"image", IMAGE_FORMAT},
+    {"store", STORE_FORMAT}, {"backup", BACKUP_FORMAT},   {"saves", SAVES_FORMAT},
+    {"image", IMAGE_FORMAT}, {"context", CONTEXT_FORMAT}, {"image", IMAGE_FORMAT},
     {"sheet", SHEET_FORMAT},
 };
 

@@ -8,9 +8,5 @@ extern const Part cluster_part;
 extern const Part sheets_part;
 
 const Part *const WORKBENCH_PARTS[] = {
-    &live_part,
-    &experiment_part,
-    &cluster_part,
-    &sheets_part,
-    NULL,
+    &live_part, &experiment_part, &cluster_part, &sheets_part, NULL,
 };
