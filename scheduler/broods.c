@@ -13,8 +13,6 @@ enum {
     WAKING_BYTES = 1024 * 1024, // Of pieces other than the awaited ones.
 };
 
-static const Cursor FAR_END = {UINT64_MAX, 0};
-
 bool broods_are_wanted(const Scheduler *self, const Share *share)
 {
     const Work *work = share->work;

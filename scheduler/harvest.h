@@ -18,6 +18,7 @@ typedef struct {
 } Run;
 
 #define NO_TASK UINT64_MAX
+#define FAR_END ((Cursor){NO_TASK, 0})
 
 // Start with `{.failed_task = NO_TASK}`.
 typedef struct {

@@ -16,8 +16,6 @@ enum {
     SPARE_BYTES = 2 * 1024 * 1024,
 };
 
-static const Cursor FAR_END = {UINT64_MAX, 0};
-
 bool storing_has_succeeded(Scheduler *self, Job *job, const StoreReply *reply)
 {
     buffer_truncate(&job->trouble, 0);

@@ -14,9 +14,8 @@ static void leave_line(Machine *machine, Native *ticket)
 
 static bool is_sound_ticket(Machine *machine, Native *ticket)
 {
-    return chain_member_is_sound(machine, ticket) && value_is_none(ticket->fields[LINK_TWIN]) &&
-           value_as_native(ticket->fields[TICKET_BAG], &bag_kind) &&
-           chain_holds(ticket) == process_waits_on(ticket->fields[TICKET_PROCESS], ticket);
+    return chain_ticket_is_sound(machine, ticket, ticket->fields[TICKET_PROCESS]) &&
+           value_as_native(ticket->fields[TICKET_BAG], &bag_kind);
 }
 
 static const NativeKind putter_kind = {

@@ -1,5 +1,7 @@
 #include "node/library/chain.h"
 
+#include "node/machine/process.h"
+
 enum { HEAD_INDEX = LINK_PREVIOUS + 1, HEAD_KEY, HEAD_FIELDS };
 
 const NativeKind chain_kind = {.name = "chain", .layout = "xx?r."};
@@ -23,6 +25,13 @@ bool chain_member_is_sound(Machine *machine, Native *link)
         return false;
     return !chain_holds(link) ||
            (is_joined(link, LINK_NEXT, LINK_PREVIOUS) && is_joined(link, LINK_PREVIOUS, LINK_NEXT));
+}
+
+// A ticket has no twin, and stands in its line just while its process waits on it.
+bool chain_ticket_is_sound(Machine *machine, Native *ticket, Value process)
+{
+    return chain_member_is_sound(machine, ticket) && value_is_none(ticket->fields[LINK_TWIN]) &&
+           chain_holds(ticket) == process_waits_on(process, ticket);
 }
 
 bool chain_is_sound(Value chain, const NativeKind *kind, bool (*accepts)(const Native *member))

@@ -48,5 +48,6 @@ Native *index_first(Machine *machine, Record *index, Value key);
 
 // Checks of what an image holds. All members must be of that kind; `accepts` may be NULL.
 bool chain_member_is_sound(Machine *machine, Native *link);
+bool chain_ticket_is_sound(Machine *machine, Native *ticket, Value process);
 bool chain_is_sound(Value chain, const NativeKind *kind, bool (*accepts)(const Native *member));
 bool index_is_sound(Value index, const NativeKind *kind, bool (*accepts)(const Native *member));

@@ -81,9 +81,8 @@ static void leave_line(Machine *machine, Native *ticket)
 
 static bool is_sound_turn(Machine *machine, Native *ticket)
 {
-    return chain_member_is_sound(machine, ticket) && value_is_none(ticket->fields[LINK_TWIN]) &&
-           value_as_native(ticket->fields[TURN_STOCK], &stock_kind) &&
-           chain_holds(ticket) == process_waits_on(ticket->fields[TURN_PROCESS], ticket);
+    return chain_ticket_is_sound(machine, ticket, ticket->fields[TURN_PROCESS]) &&
+           value_as_native(ticket->fields[TURN_STOCK], &stock_kind);
 }
 
 static const NativeKind putter_kind = {
